@@ -1,0 +1,1 @@
+"""Test problems: Gaussian matrices, the SuiteSparse collection, tomography, and your own files."""
