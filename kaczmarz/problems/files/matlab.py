@@ -1,0 +1,180 @@
+"""Read MATLAB files of versions 4 to 7.
+
+`scipy.io.loadmat` trusts the types and sizes in a file, and a wrong one can crash the interpreter.
+So this module walks the file's tagged elements, and hands SciPy the one wanted array, checked.
+"""
+
+import io
+import math
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import scipy.io
+from scipy import sparse
+
+from kaczmarz.problems.files import limits, variables
+from kaczmarz.problems.files.numpy_formats import check_indices
+
+_HEADER = 128
+_BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
+
+# Types of element, and the width in bytes of each numeric one.
+_INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED = 1, 5, 6, 14, 15
+_WIDTHS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 4, 9: 8, 12: 8, 13: 8}
+
+# Classes of array, and the flag of a complex one.
+_STRUCT, _SPARSE, _NUMERIC = 2, 5, range(5, 16)
+_COMPLEX = 0x800
+
+_DAMAGED = "truncated or damaged MATLAB file"
+
+_Element = tuple[int, memoryview]
+
+
+@dataclass(frozen=True)
+class _Array:
+    name: str
+    flags: int
+    shape: tuple[int, ...]
+    parts: list[_Element]
+
+    @property
+    def kind(self) -> int:
+        """MATLAB's class of the array."""
+        return self.flags & 0xFF
+
+
+def has_header(data: bytes) -> bool:
+    """Tell whether `data` starts like a MATLAB file of version 5 or later."""
+    return data[_HEADER - 4 : _HEADER] in _BYTE_ORDERS or data.startswith(b"MATLAB 7.3 MAT-file")
+
+
+def parse(data: bytes, wanted: str) -> Any:
+    """Return the array that plays the part `wanted`, which is "A" or "b"."""
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF")) or data[_HEADER - 4 : _HEADER] == b"\0\2IM":
+        raise ValueError("MATLAB version 7.3 (HDF5) is not supported; save it again with '-v7'")
+    if 0 in data[:4]:
+        return _version_4(data, wanted)
+    if not has_header(data):
+        raise ValueError("not a binary MATLAB file, or a truncated one; save it again with '-v7'")
+
+    order = _BYTE_ORDERS[data[_HEADER - 4 : _HEADER]]
+    arrays = {array.name: array for array in _variables(data, order) if array.name}
+    if "Problem" in arrays and arrays["Problem"].kind == _STRUCT:
+        arrays = _fields(arrays["Problem"], order)
+        if wanted not in arrays:
+            raise ValueError(f"the Problem struct has no field {wanted!r}")
+    if wanted not in arrays:
+        shapes = {name: array.shape for name, array in arrays.items() if array.kind in _NUMERIC}
+        wanted = variables.choose(shapes, wanted)
+    if arrays[wanted].kind not in _NUMERIC:
+        raise ValueError(f"{wanted!r} is not a numeric array")
+    matrix = _load(data[:_HEADER] + _rebuilt(arrays[wanted], order))["x"]
+    if sparse.issparse(matrix):
+        check_indices(matrix)
+    return matrix
+
+
+def _load(data: bytes) -> dict[str, Any]:
+    with warnings.catch_warnings():
+        # SciPy only warns about some kinds of damage.
+        warnings.simplefilter("error", UserWarning)
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            return scipy.io.loadmat(io.BytesIO(data), spmatrix=False)
+        except (ValueError, MemoryError) as error:
+            raise ValueError(f"{_DAMAGED} ({str(error)[:80]})") from None
+
+
+def _version_4(data: bytes, wanted: str) -> Any:
+    """Read the old format, for which SciPy's reader is plain Python and safe."""
+    arrays = {name: a for name, a in _load(data).items() if a.dtype.kind in "biufc"}
+    return arrays[variables.choose({name: a.shape for name, a in arrays.items()}, wanted)]
+
+
+def _elements(data: memoryview, order: str) -> Iterator[_Element]:
+    """Yield the type and the content of each element in `data`."""
+    at = 0
+    while at < len(data):
+        if len(data) - at < 8:
+            raise ValueError(_DAMAGED)
+        kind, size = struct.unpack_from(order + "II", data, at)
+        if kind >> 16:  # a small element, whose content shares the eight bytes of its tag
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+        else:
+            start, end = at + 8, at + 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+        if start + size > min(end, len(data)):
+            raise ValueError(f"{_DAMAGED}: a part claims {size:,} bytes, more than it holds")
+        yield kind, data[start : start + size]
+        at = end
+
+
+def _variables(data: bytes, order: str) -> Iterator[_Array]:
+    """Yield the variables of a file, unpacked."""
+    total = 0
+    for kind, content in _elements(memoryview(data)[_HEADER:], order):
+        if kind == _COMPRESSED:
+            tag = zlib.decompressobj().decompress(content, 8)
+            kind, size = struct.unpack(order + "II", tag)
+            total += size
+            limits.check_unpacked(total, len(data))
+            stream = zlib.decompressobj()
+            content = memoryview(stream.decompress(content, size + 9))[8:]
+            if not stream.eof or len(content) != size:
+                raise ValueError(f"{_DAMAGED}: a compressed variable is not of its stated size")
+        if kind != _MATRIX:
+            raise ValueError(_DAMAGED)
+        yield _array(content, order)
+
+
+def _array(content: memoryview, order: str) -> _Array:
+    """Split a matrix element. One that is neither numeric nor a struct is left unread."""
+    if not content:
+        return _Array("", 0, (), [])
+    elements = _elements(content, order)
+    (flags,) = struct.unpack_from(order + "I", next(elements)[1])
+    if flags & 0xFF not in (_STRUCT, *_NUMERIC):
+        return _Array("", 0, (), [])
+    (_, dimensions), (_, name), *parts = elements
+    shape = struct.unpack(f"{order}{len(dimensions) // 4}i", dimensions)
+    return _Array(bytes(name).decode("latin-1"), flags, shape, parts)
+
+
+def _fields(array: _Array, order: str) -> dict[str, _Array]:
+    """Return the fields of a struct by name."""
+    if math.prod(array.shape) != 1:
+        raise ValueError("Problem must be one struct, not an array of them")
+    (_, length), (_, packed), *values = array.parts
+    (step,) = struct.unpack(order + "i", length)
+    names = [bytes(packed[at : at + step]).split(b"\0")[0] for at in range(0, len(packed), step)]
+    if len(names) != len(values):
+        raise ValueError(_DAMAGED)
+    return {n.decode("latin-1"): _array(v, order) for n, (_, v) in zip(names, values, strict=True)}
+
+
+def _rebuilt(array: _Array, order: str) -> bytes:
+    """Check a numeric array, and encode it as a variable called x."""
+    is_sparse = array.kind == _SPARSE
+    expected = 1 + bool(array.flags & _COMPLEX) + 2 * is_sparse
+    if len(array.parts) != expected or any(kind not in _WIDTHS for kind, _ in array.parts):
+        raise ValueError(_DAMAGED)
+    counts = [len(content) // _WIDTHS[kind] for kind, content in array.parts]
+    limits.check_shape(array.shape, counts[0] if is_sparse else None)
+    if not is_sparse and set(counts) != {math.prod(array.shape)}:
+        raise ValueError(
+            f"{_DAMAGED}: it claims {limits.describe(array.shape)} entries, but holds {counts[0]:,}"
+        )
+    if is_sparse and (len(array.shape) != 2 or counts[1] != array.shape[1] + 1):
+        raise ValueError(f"{_DAMAGED}: the sparse matrix's columns do not match its size")
+
+    def element(kind: int, content: bytes | memoryview) -> bytes:
+        return struct.pack(order + "II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    flags = element(_UINT32, struct.pack(order + "II", array.flags, counts[0]))
+    shape = element(_INT32, struct.pack(f"{order}{len(array.shape)}i", *array.shape))
+    parts = [element(*part) for part in array.parts]
+    return element(_MATRIX, b"".join([flags, shape, element(_INT8, b"x"), *parts]))

@@ -1,0 +1,105 @@
+"""Read .npy and .npz files, and the .npz files of `scipy.sparse.save_npz`. Never pickles."""
+
+import io
+import math
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+from scipy import sparse
+
+from kaczmarz.problems.files import limits, variables
+
+NPY_MAGIC = b"\x93NUMPY"
+ZIP_MAGIC = b"PK\x03\x04"
+
+
+def parse_npy(data: bytes) -> np.ndarray:
+    """Return the array in a .npy file."""
+    _shape(io.BytesIO(data), len(data))
+    return npy.read_array(io.BytesIO(data), allow_pickle=False)
+
+
+def parse_npz(data: bytes, wanted: str) -> Any:
+    """Return the sparse matrix in a .npz file, or its array that plays the part `wanted`."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = _members(archive, len(data))
+        if {"format", "shape", "data"} <= members.keys():
+            return _sparse({name: parse_npy(archive.read(info)) for name, info in members.items()})
+        if wanted not in members:
+            shapes = {name: _shape(archive.open(i), i.file_size) for name, i in members.items()}
+            wanted = variables.choose(shapes, wanted)
+        return parse_npy(archive.read(members[wanted]))
+
+
+def _members(archive: zipfile.ZipFile, size: int) -> dict[str, zipfile.ZipInfo]:
+    """List the arrays of an archive of `size` bytes, refusing sizes that it cannot have."""
+    members = {i.filename[:-4]: i for i in archive.infolist() if i.filename.endswith(".npy")}
+    if not members:
+        raise ValueError(
+            "a zip archive without NumPy arrays; unpack it or, if it is a workbook, save it as CSV"
+        )
+    limits.check_unpacked(sum(info.file_size for info in members.values()), size)
+    if any(i.compress_type > zipfile.ZIP_DEFLATED for i in members.values()):
+        raise ValueError("the archive uses a kind of compression that NumPy does not write")
+    return members
+
+
+def _shape(stream: IO[bytes], size: int) -> tuple[int, ...]:
+    """Read a .npy header, and check that it accounts for exactly the `size` bytes there are."""
+    major, _ = npy.read_magic(stream)
+    read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
+    try:
+        shape, _, dtype = read_header(stream)
+    except ValueError:
+        raise ValueError("the NumPy header is truncated or damaged") from None
+    if dtype.hasobject:
+        raise ValueError("it holds pickled Python objects, which are never loaded")
+    claimed, held = math.prod(shape) * dtype.itemsize, size - stream.tell()
+    limits.check_bytes(claimed)
+    if claimed != held:
+        cause = "truncated" if held < claimed else "damaged, or several arrays in a row"
+        raise ValueError(f"{cause}: the header claims {claimed:,} bytes, but {held:,} follow")
+    return shape
+
+
+def _sparse(parts: dict[str, np.ndarray]) -> Any:
+    """Assemble a sparse matrix. Unlike `load_npz`, check the indices, which compiled code trusts."""
+    layout, values = parts.pop("format").astype(str).item(), parts.pop("data")
+    if values.dtype.kind not in "biufc":
+        raise ValueError(f"the sparse matrix holds {values.dtype}, not numbers")
+    for name in parts.keys() & {"shape", "indices", "indptr", "row", "col", "coords", "offsets"}:
+        if parts[name].dtype.kind not in "iu":
+            raise ValueError(f"the sparse matrix's {name!r} must be integers")
+    shape = tuple(parts["shape"].tolist())
+    limits.check_shape(shape, values.size)
+    values = values.astype(complex if values.dtype.kind == "c" else float)
+    try:
+        if layout == "coo":
+            coords = parts["coords"] if "coords" in parts else (parts["row"], parts["col"])
+            return sparse.coo_array((values, tuple(coords)), shape=shape)
+        if layout == "dia":
+            if (np.abs(parts["offsets"].astype(float)) > limits.MAX_DIMENSION).any():
+                raise ValueError("a diagonal's offset is out of range")
+            return sparse.dia_array((values, parts["offsets"]), shape=shape).tocoo()
+        build = {"csr": sparse.csr_array, "csc": sparse.csc_array, "bsr": sparse.bsr_array}[layout]
+        matrix = build((values, parts["indices"], parts["indptr"]), shape=shape)
+        if matrix.indptr[-1] != len(values):
+            raise ValueError("the index pointer does not cover the entries")
+        if layout == "bsr" and np.remainder(shape, matrix.blocksize).any():
+            raise ValueError("the blocks do not tile the matrix")
+        check_indices(matrix)
+        return matrix.tocoo()
+    except KeyError as error:
+        raise ValueError(f"invalid sparse matrix: {error} is missing or unknown") from None
+    except ValueError as error:
+        raise ValueError(f"invalid sparse matrix: {error}") from None
+
+
+def check_indices(matrix: Any) -> None:
+    """Refuse a CSR, CSC or BSR matrix whose indices lead outside its arrays."""
+    # SciPy's own check passes over the index pointer of a matrix that claims no entries.
+    if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+        raise ValueError("the index pointer decreases")
+    matrix.check_format(full_check=True)

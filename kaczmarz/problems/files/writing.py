@@ -1,0 +1,115 @@
+"""Write a vector in the format that the file's extension names."""
+
+import gzip
+import io
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+from numpy.typing import ArrayLike
+
+from kaczmarz.atomic import replacing
+
+
+def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
+    """Write a vector atomically, so that `read_vector` returns exactly the same numbers.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Ends in .npy, .npz, .mat, .mtx, .csv, .tsv, .txt or .dat, and then optionally in .gz.
+    x : array_like
+        One-dimensional, real or complex, and finite. In .npz and .mat files it is named ``x``.
+
+    Raises
+    ------
+    ValueError
+        If `x` is no such vector, or `check_writable` refuses the path.
+    OSError
+        If writing fails, in which case an existing file is left as it was.
+
+    Examples
+    --------
+    >>> path = getfixture("tmp_path") / "x.csv"
+    >>> write_vector(path, [0.1, 2])
+    >>> path.read_text().split()
+    ['0.1', '2.0']
+    """
+    check_writable(path)
+    vector = np.asarray(x)
+    if vector.ndim != 1 or vector.size == 0 or vector.dtype.kind not in "biufc":
+        raise ValueError(f"x must be a vector of numbers, not {vector.dtype} {vector.shape}")
+    if not np.isfinite(vector).all():
+        raise ValueError("x must be finite, but holds NaN or infinity")
+    vector = vector.astype(complex if vector.dtype.kind == "c" else float)
+    data = _ENCODERS[_suffix(path)](vector)
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, mtime=0)
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that `write_vector` could not write, without touching it.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file that is to be written.
+
+    Raises
+    ------
+    ValueError
+        If the extension is unknown, the folder is missing or read-only, or the path is a folder.
+
+    Examples
+    --------
+    >>> check_writable("no-such-folder/x.npy")
+    Traceback (most recent call last):
+    ValueError: no-such-folder/x.npy: the folder no-such-folder does not exist
+    """
+    folder = Path(path).parent
+    if os.path.isdir(path):
+        raise ValueError(f"{path}: this is a folder, not a file")
+    if _suffix(path) not in _ENCODERS:
+        raise ValueError(f"{path}: unknown extension; use one of {', '.join(_ENCODERS)}")
+    if not os.path.isdir(folder):
+        raise ValueError(f"{path}: the folder {folder} does not exist")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise ValueError(f"{path}: the folder {folder} is not writable")
+
+
+def _suffix(path: str | os.PathLike[str]) -> str:
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def _captured(save: Callable[[io.BytesIO], object]) -> bytes:
+    stream = io.BytesIO()
+    save(stream)
+    return stream.getvalue()
+
+
+def _lines(x: np.ndarray, complex_form: str = "{0.real!r}{0.imag:+}j\n") -> bytes:
+    """Spell one entry a line, in the fewest digits that identify it."""
+    form = complex_form if x.dtype.kind == "c" else "{!r}\n"
+    return "".join(map(form.format, x.tolist())).encode()
+
+
+def _matrix_market(x: np.ndarray) -> bytes:
+    field = "complex" if x.dtype.kind == "c" else "real"
+    header = f"%%MatrixMarket matrix array {field} general\n{len(x)} 1\n"
+    return header.encode() + _lines(x, "{0.real!r} {0.imag!r}\n")
+
+
+_ENCODERS: dict[str, Callable[[np.ndarray], bytes]] = {
+    ".npy": lambda x: _captured(lambda stream: np.save(stream, x)),
+    ".npz": lambda x: _captured(lambda stream: np.savez(stream, x=x)),
+    ".mat": lambda x: _captured(lambda stream: scipy.io.savemat(stream, {"x": x[:, None]})),
+    ".mtx": _matrix_market,
+    ".csv": _lines,
+    ".tsv": _lines,
+    ".txt": _lines,
+    ".dat": _lines,
+}
