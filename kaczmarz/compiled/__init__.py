@@ -1,0 +1,87 @@
+"""The compiled engine: the reference engine's iterates, at a small part of their cost.
+
+Numba loops take steps in batches, on a residual and an error that they update. Between batches
+Python hears Ctrl-C. Whenever a loop asks for it, the driver here recomputes both from x and applies
+the true stopping test.
+"""
+
+import numpy as np
+
+from ..engine import BLIND, Outcome, Task, error_norm, next_test
+from ..linalg import norm
+from ..result import Trace
+from ..system import System
+from . import kernels, steppers
+
+#: The most steps, and the most multiplications, in one batch.
+BATCH_STEPS = 4096
+BATCH_WORK = 2 * 10**8
+
+_NO_UNIFORMS = np.zeros(BATCH_STEPS)
+_compiled_kinds: set[tuple[object, ...]] = set()
+
+
+def run(system: System, task: Task) -> Outcome:
+    """Take steps until the stopping test holds or the cap is reached."""
+    A, b = system.A, system.b
+    stepper = steppers.best(system, task)(system, task, system.x0.copy())
+    blind = task.method in BLIND
+    stepwise = task.callback is not None or (blind and task.trace)
+    log = np.empty(BATCH_STEPS, kernels.LOG)
+    uniforms = _NO_UNIFORMS[:0]
+    history = []
+    k = 0
+    while True:
+        x = stepper.current()
+        error = error_norm(system, x)
+        last = k == task.maxiter or error <= task.goal
+        r = None
+        if last or not blind or system.x_star is None:
+            r = b - A @ x if k or x.any() else b
+        met = (norm(r) if r is not None and system.x_star is None else error) <= task.goal
+        if met or last:
+            break
+
+        stepper.restart(r, error, task.goal)
+        until = min(task.maxiter, next_test(k, len(b))) if blind else task.maxiter
+        batch = 1 if stepwise else min(BATCH_STEPS, max(1, BATCH_WORK // stepper.cost))
+        while k < until:
+            if not len(uniforms):
+                draws = min(BATCH_STEPS, max(k, 1024))
+                uniforms = task.rng.random(draws) if task.rng else _NO_UNIFORMS
+            asked = min(batch, until - k, len(uniforms))
+            if blind and task.trace:
+                stepper.state["residual_sq"] = norm(b - A @ x) ** 2
+            taken = stepper.advance(log[:asked], uniforms)
+            k, uniforms = k + taken, uniforms[taken:]
+            if task.trace:
+                history.append(log[:taken].copy())
+            if taken < asked:
+                break
+            if task.callback is not None:
+                task.callback(stepper.current())
+
+    if k:
+        _compiled_kinds.add(_kind(system, task))
+    assert r is not None
+    residual_norm = norm(r)
+    trace = None
+    if task.trace:
+        steps = np.concatenate(history) if history else log[:0]
+        trace = Trace(
+            rows=steps["row"],
+            set_sizes=steps["set_size"].copy(),
+            residual_norms=np.append(np.sqrt(np.abs(steps["residual_sq"])), residual_norm),
+            errors=np.append(np.sqrt(np.abs(steps["error_sq"])), error),
+        )
+    return Outcome(x, k, met, residual_norm, trace)
+
+
+def _kind(system: System, task: Task) -> tuple[object, ...]:
+    dense = isinstance(system.A, np.ndarray)
+    return steppers.best(system, task), system.A.dtype, dense or system.A.indices.itemsize
+
+
+def is_ready(system: System, task: Task) -> bool:
+    """Whether this process has already loaded the loop that the task needs."""
+    return _kind(system, task) in _compiled_kinds

@@ -1,0 +1,476 @@
+"""The Numba loops.
+
+They share one file because Numba checks its disk cache against the file of the function that is
+called, and would miss a change to a helper kept elsewhere.
+
+Every greedy loop works alike. It narrows the rows down to a few candidates by cheap means, lets
+`_choose` apply the printed rule to those, and writes each step to `log`. It returns the number
+of steps taken. Fewer than ``len(log)`` means that it wants the residual recomputed from x, either
+because the stopping test may hold or because its running values have aged.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+from ..linalg import EPS, Vector
+
+GK, GK_RANDOM, RELAXED = range(3)
+
+#: The scalars a loop carries from one call to the next.
+STATE = np.dtype(
+    [
+        ("rule", np.int64),
+        ("tracing", np.int64),
+        ("age", np.int64),  # steps since the residual was computed from x
+        ("max_age", np.int64),
+        ("waste", np.int64),  # rows rechecked in vain since then
+        ("cached", np.int64),  # Gram rows kept
+        ("theta", np.float64),
+        ("frobenius_sq", np.float64),
+        ("residual_sq", np.float64),
+        ("residual_peak", np.float64),
+        ("residual_alarm", np.float64),
+        ("error_sq", np.float64),
+        ("error_alarm", np.float64),
+    ]
+)
+#: One step: its row, and the state of affairs before it.
+LOG = np.dtype(
+    [
+        ("row", np.int64),
+        ("set_size", np.int64),
+        ("residual_sq", np.float64),
+        ("error_sq", np.float64),
+    ]
+)
+#: A running square is trusted until it has fallen by this factor; eight digits then remain.
+DROP = 1e-8
+#: Candidates are gathered this generously, to cover the rounding of their keys.
+MARGIN = 1 - 1e-12
+#: A row of the int16 copy has this length.
+QUANTUM = 32767.0
+#: The int16 copy is stored in panels of this many rows, column by column.
+PANEL = 256
+
+
+def _jit(fastmath: tuple[str, ...] = ()) -> Callable[[Any], Any]:
+    """Compile without the GIL, and without reference counts: no loop allocates."""
+
+    def decorate(function: Any) -> Any:
+        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+        options |= {"fastmath": set(fastmath), "no_cfunc_wrapper": True}
+        try:
+            return numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # there is no writable folder for the cache
+            return numba.njit(**options)(function)
+
+    return decorate
+
+
+#: Steps round exactly as written.
+strict = _jit()
+#: Sums may be reordered and fused, so that they vectorize.
+vectorized = _jit(("reassoc", "contract"))
+
+
+# Choosing a row
+
+
+@strict
+def _abs_sq(z: Any) -> float:
+    return z.real * z.real + z.imag * z.imag if z.imag else z.real * z.real
+
+
+@strict
+def _threshold(state: Any, top: float, residual_sq: float) -> float:
+    """Return ε_k ‖r‖² of Algorithm 2, which for θ = 1, and so for GK, is `top`."""
+    if state.theta == 1.0:
+        return top
+    value = state.theta * top + (1.0 - state.theta) * (residual_sq / state.frobenius_sq)
+    return value if value < top else top
+
+
+@vectorized
+def _scan(r: Vector, weights: Vector, keys: Vector) -> tuple[float, float]:
+    """Fill keys with weights · |r|², and return their maximum and ‖r‖²."""
+    top, total = 0, 0.0
+    for j in range(len(r)):
+        square = _abs_sq(r[j])
+        total += square
+        key = square * weights[j]
+        keys[j] = key
+        # Nonnegative doubles are ordered as their bits are, and an integer maximum vectorizes.
+        bits = np.float64(key).view(np.int64)
+        top = bits if bits > top else top
+    return np.int64(top).view(np.float64), total
+
+
+@strict
+def _gather(keys: Vector, cutoff: float, candidates: Vector) -> int:
+    """List, in order, the rows whose key reaches the cutoff."""
+    m, count = len(keys), 0
+    for start in range(0, m, 64):
+        hits = 1
+        if start + 64 <= m:  # most blocks have none, which a vectorized count shows
+            hits = 0
+            for j in range(64):
+                hits += keys[np.uint64(start + j)] >= cutoff
+        if hits:
+            for j in range(start, start + 64 if start + 64 <= m else m):
+                candidates[np.uint64(count)] = j
+                count += keys[np.uint64(j)] >= cutoff
+    return count
+
+
+@strict
+def _choose(
+    state: Any, r: Vector, norms_sq: Vector, rows: Vector, count: int, residual_sq: float, u: float
+) -> tuple[int, int]:
+    """Apply the printed rule to the first `count` rows; return its choice and its set's size.
+
+    The set is left at the head of `rows`. `u` is the step's uniform random number.
+    """
+    relaxed = state.rule == RELAXED
+    top = 0.0
+    for c in range(count):
+        j = rows[c]
+        key = _abs_sq(r[j]) / (norms_sq[j] if relaxed else 1.0)
+        top = key if key > top else top
+    threshold = _threshold(state, top, residual_sq)
+
+    size, total, shortest = 0, 0.0, rows[0]
+    for c in range(count):
+        j = rows[c]
+        square = _abs_sq(r[j])
+        distance_sq = square / norms_sq[j]
+        if (distance_sq if relaxed else square) >= threshold:
+            if size == 0 or norms_sq[j] < norms_sq[shortest]:
+                shortest = j
+            rows[size] = j
+            size += 1
+            total += square if relaxed else distance_sq
+    if state.rule == GK or size <= 1:
+        return shortest, size
+
+    cumulative = 0.0
+    for c in range(size - 1):
+        j = rows[c]
+        cumulative += _abs_sq(r[j]) / (1.0 if relaxed else norms_sq[j])
+        if cumulative > u * total:
+            return j, size
+    return rows[size - 1], size
+
+
+# Keeping the books
+
+
+@strict
+def _wants_refresh(state: Any, residual_sq: float) -> bool:
+    state.residual_sq = residual_sq
+    if residual_sq > state.residual_peak:
+        state.residual_peak = residual_sq
+    return state.age > 0 and (
+        residual_sq < state.residual_alarm + DROP * state.residual_peak
+        or state.error_sq < state.error_alarm
+        or state.age >= state.max_age
+    )
+
+
+@strict
+def _step(state: Any, entry: Any, i: int, size: int, r_i: Any, norm_sq: float, misfit: Any) -> Any:
+    """Log a step on row i and return α, where the step is x ← x + α A_i*.
+
+    With misfit = (b − A x_star)_i, the step adds Re(ᾱ (2 misfit − r_i)) to ‖x − x_star‖².
+    """
+    entry.row, entry.set_size = i, size
+    entry.residual_sq, entry.error_sq = state.residual_sq, state.error_sq
+    alpha = r_i / norm_sq
+    state.error_sq += (alpha.conjugate() * (2.0 * misfit - r_i)).real
+    state.age += 1
+    return alpha
+
+
+@vectorized
+def _dot(A: np.ndarray, i: int, x: Vector) -> Any:
+    total = x[0] * 0.0
+    for j in range(len(x)):
+        total += A[i, j] * x[j]
+    return total
+
+
+# Dense, through the Gram matrix
+
+
+@strict
+def gram_steps(
+    states: Vector, log: Vector, uniforms: Vector, r: Vector, misfit: Vector, norms_sq: Vector,
+    weights: Vector, keys: Vector, rows: Vector,
+    A: np.ndarray, gram: np.ndarray, slots: Vector, conjugate: Vector, y: Vector,
+) -> int:  # fmt: skip
+    """Update r by a row of the Gram matrix, and collect the steps in y: x has moved by A* y.
+
+    ``gram[slots[i]]`` is A A_i*. A row that is missing (slot −1) is computed, and kept while
+    there is room; the last slot is scratch.
+    """
+    state = states[0]
+    for k in range(len(log)):
+        top, residual_sq = _scan(r, weights, keys)
+        if _wants_refresh(state, residual_sq):
+            return k
+        count = _gather(keys, MARGIN * _threshold(state, top, residual_sq), rows)
+        i, size = _choose(state, r, norms_sq, rows, count, residual_sq, uniforms[k])
+        alpha = _step(state, log[k], i, size, r[i], norms_sq[i], misfit[i])
+        y[i] += alpha
+        slot = slots[i]
+        if slot < 0:
+            slot = state.cached
+            if slot < len(gram) - 1:
+                slots[i] = slot
+                state.cached += 1
+            for j in range(len(conjugate)):
+                conjugate[j] = A[i, j].conjugate()
+            for j in range(len(r)):
+                gram[slot, j] = _dot(A, j, conjugate)
+        for j in range(len(r)):
+            r[j] -= alpha * gram[slot, j]
+    return len(log)
+
+
+# Dense, real and tall, through an int16 copy
+
+
+@strict
+def quantize(A: np.ndarray, norms: Vector, panels: np.ndarray) -> None:
+    """Scale each row to length QUANTUM and round it to the nearest integers."""
+    m, n = A.shape
+    for i in range(m):
+        scale = QUANTUM / norms[i]
+        p, lane = np.uint64(i // PANEL), np.uint64(i % PANEL)
+        for j in range(n):
+            panels[p, j, lane] = np.int16(np.rint(A[i, j] * scale))
+
+
+@vectorized
+def _panel_product(panels: np.ndarray, d: Vector, product: Vector) -> None:
+    """Multiply the int16 copy by d in single precision."""
+    count, n, _ = panels.shape
+    for p in range(count):
+        base = np.uint64(p * PANEL)
+        for lane in range(PANEL):
+            product[base + np.uint64(lane)] = 0.0
+        for j in range(0, n - 3, 4):
+            j0, j1, j2, j3 = np.uint64(j), np.uint64(j + 1), np.uint64(j + 2), np.uint64(j + 3)
+            d0, d1, d2, d3 = d[j0], d[j1], d[j2], d[j3]
+            for lane in range(PANEL):
+                product[base + np.uint64(lane)] += (
+                    np.float32(panels[p, j0, lane]) * d0
+                    + np.float32(panels[p, j1, lane]) * d1
+                    + np.float32(panels[p, j2, lane]) * d2
+                    + np.float32(panels[p, j3, lane]) * d3
+                )
+        for j in range(n - n % 4, n):
+            for lane in range(PANEL):
+                product[base + np.uint64(lane)] += np.float32(panels[p, j, lane]) * d[j]
+
+
+@vectorized
+def _displacement(x: Vector, anchor: Vector, direction: Vector) -> tuple[float, float]:
+    """Write d = x − anchor as a unit vector; return ‖d‖ and a radius ρ.
+
+    Residual i, estimated from the int16 copy, is within ρ ‖A_i‖ of its float64 value. The three
+    terms of ρ bound the rounding of A to integers (half a unit an entry), the single-precision
+    product (γ = (n + 4) u, doubled), and the two float64 products, at x and at the anchor.
+    """
+    n = len(x)
+    one_norm, square, x_sq = 0.0, 0.0, 0.0
+    for j in range(n):
+        d = x[j] - anchor[j]
+        one_norm += abs(d)
+        square += d * d
+        x_sq += x[j] * x[j]
+    length = square**0.5
+    for j in range(n):
+        direction[j] = (x[j] - anchor[j]) / (length + 1e-300)
+    radius = 0.501 / QUANTUM * one_norm + (n + 4) * 2.0**-23 * length
+    return length, radius + (n + 4) * EPS * (2.0 * x_sq**0.5 + length)
+
+
+@vectorized
+def _enclose(
+    r: Vector, product: Vector, scale: float, radius: float, norms: Vector, weights: Vector,
+    keys: Vector,
+) -> tuple[float, float]:  # fmt: skip
+    """Fill keys with upper bounds; return a lower bound on the true top key, and about ‖r‖."""
+    top, total = 0, 0.0
+    for j in range(len(r)):
+        estimate = abs(r[j] - norms[j] * scale * product[j])
+        total += estimate * estimate
+        high, low = estimate + radius * norms[j], estimate - radius * norms[j]
+        keys[j] = high * high * weights[j]
+        bits = np.float64(low * abs(low) * weights[j]).view(np.int64)  # negative if low is
+        top = bits if bits > top else top
+    return np.int64(top).view(np.float64), total**0.5
+
+
+@strict
+def screened_steps(
+    states: Vector, log: Vector, uniforms: Vector, r: Vector, misfit: Vector, norms_sq: Vector,
+    weights: Vector, keys: Vector, rows: Vector,
+    A: np.ndarray, b: Vector, x: Vector, anchor: Vector, norms: Vector, panels: np.ndarray,
+    direction: Vector, product: Vector, exact: Vector,
+) -> int:  # fmt: skip
+    """Enclose every residual from the int16 copy, and recompute the rows that might be chosen.
+
+    r is the residual at `anchor` and stays as it is.
+    """
+    state = states[0]
+    for k in range(len(log)):
+        length, radius = _displacement(x, anchor, direction)
+        _panel_product(panels, direction, product)
+        top, estimate = _enclose(r, product, length / QUANTUM, radius, norms, weights, keys)
+        doubt = radius * state.frobenius_sq**0.5 if state.age else 0.0
+        low = (estimate - doubt) ** 2 if estimate > doubt else 0.0
+        high = (estimate + doubt) ** 2
+        if _wants_refresh(state, low) or 4 * state.waste > len(r):
+            return k
+        count = _gather(keys, MARGIN * _threshold(state, top, low), rows)
+        for c in range(count):
+            exact[rows[c]] = b[rows[c]] - _dot(A, rows[c], x)
+        i, size = _choose(state, exact, norms_sq, rows, count, low, uniforms[k])
+        if state.theta < 1.0 and _choose(state, exact, norms_sq, rows, size, high, 0.0)[1] < size:
+            return k  # the set depends on digits of ‖r‖ that the estimate lacks
+        state.waste += count - size
+        if state.tracing:
+            state.residual_sq = 0.0
+            for j in range(len(r)):
+                state.residual_sq += _abs_sq(b[j] - _dot(A, j, x))
+        alpha = _step(state, log[k], i, size, exact[i], norms_sq[i], misfit[i])
+        for j in range(len(x)):
+            x[j] += alpha * A[i, j]
+    return len(log)
+
+
+# Sparse
+
+
+@strict
+def _replay(tree: Vector, node: int, key: float) -> None:
+    """Set a leaf of the tournament tree and replay its matches for as long as a result changes."""
+    tree[node] = key
+    while node > 1:
+        rival = tree[np.uint64(node ^ 1)]
+        key = rival if rival > key else key
+        node >>= 1
+        if tree[np.uint64(node)] == key:
+            break
+        tree[np.uint64(node)] = key
+
+
+@strict
+def _descend(tree: Vector, cutoff: float, rows: Vector, most: int) -> int:
+    """List, in order, at most `most` leaves whose key reaches the cutoff."""
+    leaves, node, count = len(tree) // 2, 1, 0
+    while True:
+        if tree[np.uint64(node)] >= cutoff:
+            if node < leaves:
+                node *= 2
+                continue
+            rows[count] = node - leaves
+            count += 1
+        while node & 1:  # climb out of right children; the root is one
+            node >>= 1
+        if node == 0 or count == most:
+            return count
+        node += 1
+
+
+@strict
+def sparse_steps(
+    states: Vector, log: Vector, uniforms: Vector, r: Vector, misfit: Vector, norms_sq: Vector,
+    weights: Vector, keys: Vector, rows: Vector,
+    row_starts: Vector, row_columns: Vector, row_entries: Vector,
+    column_starts: Vector, column_rows: Vector, column_entries: Vector, x: Vector, tree: Vector,
+) -> int:  # fmt: skip
+    """Push each step into r through the columns it touches.
+
+    The largest key is found by a scan if `tree` is empty, and else kept at the tree's root. With
+    a tree, GK's rows come sorted by length, so that the first of any tie is the one to take.
+    """
+    state = states[0]
+    m, leaves = len(r), len(tree) // 2
+    residual_sq = state.residual_sq
+    if leaves and state.age == 0:
+        residual_sq = _scan(r, weights, keys)[1]
+        for j in range(leaves):
+            tree[leaves + j] = keys[j] if j < m else -1.0
+        for j in range(leaves - 1, 0, -1):
+            tree[j] = tree[2 * j] if tree[2 * j] > tree[2 * j + 1] else tree[2 * j + 1]
+
+    for k in range(len(log)):
+        top, residual_sq = (tree[1], residual_sq) if leaves else _scan(r, weights, keys)
+        if _wants_refresh(state, residual_sq):
+            return k
+        cutoff = MARGIN * _threshold(state, top, residual_sq)
+        if not leaves:
+            count = _gather(keys, cutoff, rows)
+        elif state.rule == GK:
+            count = _descend(tree, top, rows, m if state.tracing else 1)
+        else:
+            count = _descend(tree, cutoff, rows, m)
+        i, size = _choose(state, r, norms_sq, rows, count, residual_sq, uniforms[k])
+        alpha = _step(state, log[k], i, size, r[i], norms_sq[i], misfit[i])
+        for p in range(row_starts[i], row_starts[i + 1]):
+            column, move = row_columns[p], alpha * row_entries[p].conjugate()
+            x[column] += move
+            for q in range(column_starts[column], column_starts[column + 1]):
+                j = column_rows[q]
+                old = r[j]
+                r[j] = old - column_entries[q] * move
+                if leaves:
+                    residual_sq += _abs_sq(r[j]) - _abs_sq(old)
+                    _replay(tree, leaves + np.int64(j), _abs_sq(r[j]) * weights[j])
+    state.residual_sq = residual_sq
+    return len(log)
+
+
+# Rows chosen in advance
+
+
+@strict
+def dense_sweep(
+    states: Vector, log: Vector, rows: Vector, b: Vector, x: Vector, misfit: Vector,
+    norms_sq: Vector, A: np.ndarray,
+) -> int:  # fmt: skip
+    """Project onto the given rows of a dense matrix in turn."""
+    state = states[0]
+    for k in range(len(log)):
+        if state.age and state.error_sq < state.error_alarm:
+            return k
+        i = rows[k]
+        alpha = _step(state, log[k], i, 1, b[i] - _dot(A, i, x), norms_sq[i], misfit[i])
+        for j in range(len(x)):
+            x[j] += alpha * A[i, j].conjugate()
+    return len(log)
+
+
+@strict
+def sparse_sweep(
+    states: Vector, log: Vector, rows: Vector, b: Vector, x: Vector, misfit: Vector,
+    norms_sq: Vector, starts: Vector, columns: Vector, entries: Vector,
+) -> int:  # fmt: skip
+    """Project onto the given rows of a CSR matrix in turn."""
+    state = states[0]
+    for k in range(len(log)):
+        if state.age and state.error_sq < state.error_alarm:
+            return k
+        i = rows[k]
+        r_i = b[i]
+        for p in range(starts[i], starts[i + 1]):
+            r_i -= entries[p] * x[columns[p]]
+        alpha = _step(state, log[k], i, 1, r_i, norms_sq[i], misfit[i])
+        for p in range(starts[i], starts[i + 1]):
+            x[columns[p]] += alpha * entries[p].conjugate()
+    return len(log)

@@ -1,0 +1,110 @@
+"""Turn whatever the caller passed into double-precision arrays, or say what is wrong with it."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+
+from .linalg import Matrix, Vector, is_sparse, largest_part
+
+
+def as_matrix(A: Any) -> Matrix:
+    """Return A as a C-ordered ndarray or a CSR matrix without duplicates.
+
+    The result may share memory with A. Its entries are not yet known to be finite.
+    """
+    sparse = is_sparse(A)
+    if not sparse:
+        if hasattr(A, "matvec"):
+            raise TypeError(
+                "A is a LinearOperator, but Kaczmarz methods need its rows: "
+                "pass an array or a sparse matrix"
+            )
+        A = _numbers(A, "A")
+    if A.ndim != 2:
+        raise ValueError(f"A must be two-dimensional, but has shape {A.shape}")
+    if 0 in A.shape:
+        raise ValueError(f"A is empty: it has shape {A.shape}")
+    if not sparse or (
+        A.format == "csr"
+        and A.dtype in (np.float64, np.complex128)
+        and A.data.flags.c_contiguous
+        and A.has_canonical_format
+    ):
+        return A
+    from scipy.sparse import csr_array
+
+    # Widen before duplicates are summed, or small integers would overflow.
+    entries = A.tocoo()
+    return csr_array((_numbers(entries.data, "A"), (entries.row, entries.col)), shape=A.shape)
+
+
+def as_vector(v: Any, name: str, length: int, shape: tuple[int, int]) -> Vector:
+    """Return a vector or a column as a finite 1-D array that fits a matrix of this shape."""
+    v = _numbers(v.toarray() if is_sparse(v) else v, name)
+    if v.shape not in ((length,), (length, 1)):
+        raise ValueError(
+            f"{name} has shape {v.shape}, but A has shape {shape}, "
+            f"so {name} must have shape ({length},) or ({length}, 1)"
+        )
+    v = v.reshape(length)
+    if not math.isfinite(largest_part(v)):
+        raise ValueError(f"{name} contains NaN or infinity, at index {np.isfinite(v).argmin()}")
+    return v
+
+
+def _numbers(values: Any, name: str) -> np.ndarray:
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries: fill them first")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged: its rows differ in length") from error
+    kind = array.dtype.kind
+    if kind == "O":
+        for value in array.flat:
+            if not isinstance(value, numbers.Number | np.bool_):
+                raise TypeError(f"{name} must hold numbers, but holds {value!r:.40}")
+        kind = "c" if any(isinstance(v, complex | np.complexfloating) for v in array.flat) else "f"
+    if kind not in "biufc":
+        raise TypeError(f"{name} must hold numbers, but has dtype {array.dtype}")
+    try:
+        return np.require(array, np.complex128 if kind == "c" else np.float64, "CA")
+    except OverflowError as error:
+        raise ValueError(f"{name} has an entry too large for double precision") from error
+
+
+def as_real(value: Any, name: str, upper: float = math.inf) -> float:
+    """Return a finite number between 0 and `upper`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {value!r}")
+    number = float(value)
+    if not (math.isfinite(number) and 0 <= number <= upper):
+        wanted = "finite and nonnegative" if upper == math.inf else f"in [0, {upper:g}]"
+        raise ValueError(f"{name} must be {wanted}, not {value!r}")
+    return number
+
+
+def as_count(value: Any, name: str) -> int:
+    """Return a nonnegative whole number; 1e6 counts as one."""
+    if not as_real(value, name).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    return int(value)
+
+
+def as_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
+    """Return one of the allowed words."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+    return value
+
+
+def as_generator(rng: Any) -> "np.random.Generator":
+    """Return a Generator from a seed, a Generator or None."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be a nonnegative integer seed or a numpy Generator, not {rng!r}"
+        ) from error

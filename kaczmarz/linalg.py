@@ -1,0 +1,70 @@
+"""Small array operations that treat real and complex, dense and sparse data alike."""
+
+import math
+import sys
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Vector: TypeAlias = np.ndarray
+#: A 2-D ndarray or a SciPy CSR matrix.
+Matrix: TypeAlias = Any
+
+EPS = sys.float_info.epsilon
+
+
+def is_sparse(A: object) -> bool:
+    """Recognise SciPy's sparse types, without making dense users import them."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and hasattr(sparse, "issparse") and sparse.issparse(A)
+
+
+def abs_sq(v: Vector) -> Vector:
+    """Return |v|², without a square root that could split an exact tie."""
+    return v.real**2 + v.imag**2 if v.dtype.kind == "c" else v * v
+
+
+def largest_part(v: Vector) -> float:
+    """Return the largest real or imaginary part in size; NaN if there is one."""
+    return float(np.abs(v.view(np.float64)).max(initial=0.0))
+
+
+def norm(v: Vector) -> float:
+    """Return the 2-norm of a contiguous vector, safe from overflow and underflow."""
+    square = np.vdot(v, v).real
+    if 1e-280 < square < math.inf:
+        return math.sqrt(square)
+    exponent = math.frexp(largest_part(v))[1]
+    return float(shifted(np.array([np.linalg.norm(shifted(v, -exponent))]), exponent)[0])
+
+
+def shifted(v: np.ndarray, exponent: int) -> np.ndarray:
+    """Return v · 2**exponent, which is exact unless it leaves the range of doubles."""
+    if exponent == 0:
+        return v
+    with np.errstate(over="ignore", under="ignore"):
+        return np.ldexp(v.view(np.float64), exponent).view(v.dtype)
+
+
+def reduce_rows(operation: np.ufunc, values: Vector, indptr: Vector) -> Vector:
+    """Reduce the nonnegative values of a CSR matrix row by row; an empty row gives 0."""
+    filled = indptr[1:] > indptr[:-1]
+    reduced = np.zeros(len(filled))
+    reduced[filled] = operation.reduceat(values[: indptr[-1]], indptr[:-1][filled])
+    return reduced
+
+
+def row_norms_sq(A: Matrix) -> Vector:
+    """Return the squared 2-norm of every row."""
+    if isinstance(A, np.ndarray):
+        parts = A.view(np.float64)
+        return np.vecdot(parts, parts)
+    return reduce_rows(np.add, abs_sq(A.data), A.indptr)
+
+
+def row(A: Matrix, i: int) -> tuple[Vector | slice, Vector]:
+    """Return the column indices and the entries of row i."""
+    if isinstance(A, np.ndarray):
+        return slice(None), A[i]
+    start, end = A.indptr[i], A.indptr[i + 1]
+    return A.indices[start:end], A.data[start:end]

@@ -1,0 +1,196 @@
+"""`solve`: validate once, call an engine, and report in the caller's terms."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import inputs, reference
+from .engine import Outcome, Task, error_norm
+from .linalg import Vector, norm, shifted
+from .result import Result, Status, Trace
+from .system import System, prepare
+
+METHODS = ("gk", "grk", "rgrk", "gk-random", "rk", "cyclic")
+ENGINES = ("auto", "reference", "compiled")
+
+#: With engine="auto", a matrix of at most TINY entries (m · n) gets TRIAL_STEPS on the reference
+#: engine before anything is compiled. Those steps take about as long as importing Numba.
+TINY = 2_500
+TRIAL_STEPS = 10_000
+
+
+def solve(
+    A: Any,
+    b: Any,
+    method: str = "gk",
+    *,
+    x0: Any = None,
+    rtol: float = 1e-6,
+    atol: float = 0.0,
+    x_star: Any = None,
+    res_tol: float = 1e-6,
+    maxiter: int | None = None,
+    theta: float | None = None,
+    rng: Any = None,
+    engine: str = "auto",
+    trace: bool = False,
+    callback: Callable[[np.ndarray], object] | None = None,
+) -> Result:
+    """Solve the consistent system ``A x = b`` by projecting onto one equation at a time.
+
+    From ``x0 = 0`` the iterates converge to the solution of least norm. All arithmetic is in
+    double precision, sparse input stays sparse, and no input is modified.
+
+    Parameters
+    ----------
+    A : array_like or SciPy sparse matrix, shape (m, n)
+        Real or complex, of any shape and rank. A zero row is never chosen.
+    b : array_like, shape (m,) or (m, 1)
+        The right-hand side.
+    method : {"gk", "grk", "rgrk", "gk-random", "rk", "cyclic"}
+        How rows are chosen. ``"gk"`` takes the largest residual; among exact ties the shortest
+        row wins, then the lowest index. ``"gk-random"`` draws among those ties. ``"grk"`` and
+        ``"rgrk"`` are Bai and Wu's methods, ``"rk"`` is Strohmer and Vershynin's.
+    x0 : array_like, optional
+        The starting point; zero by default.
+    rtol, atol : float
+        Stop when ``norm(b - A x) <= max(rtol * norm(b), atol)``. If b is zero, `rtol` is
+        relative to the first residual. ``"rk"`` and ``"cyclic"`` test at most once a sweep.
+    x_star : array_like, optional
+        A known solution. The run then ends at the first step with
+        ``RES = norm(x - x_star)**2 / norm(x_star)**2 <= res_tol``. If `x_star` is zero, RES is
+        relative to the first error.
+    res_tol : float
+        The bound on RES. It is a ratio of squares, so 1e-6 means three digits.
+    maxiter : int, optional
+        The cap on row steps; by default 200,000, or ``100 * max(m, n)`` if that is more.
+    theta : float, optional
+        The relaxation parameter of ``"rgrk"``, in [0, 1]; by default 1.
+    rng : int or numpy.random.Generator, optional
+        The randomness. A seed gives the same rows on both engines, ties apart.
+    engine : {"auto", "reference", "compiled"}
+        ``"reference"`` is plain NumPy and ``"compiled"`` is Numba. ``"auto"`` is compiled,
+        except that it spares a tiny system the wait for the compiler. Name an engine if
+        repeated calls must agree to the last bit.
+    trace : bool
+        Keep the history of the run. For ``"rk"``, ``"cyclic"`` and tall dense matrices this
+        costs a product with A at each step.
+    callback : callable, optional
+        Called with a copy of x after each step.
+
+    Returns
+    -------
+    Result
+        The last iterate, the number of steps, and why the run ended.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If an argument is wrong. The message names it.
+
+    Examples
+    --------
+    >>> import kaczmarz
+    >>> result = kaczmarz.solve([[1, 0], [0, 0], [1, 1]], [1, 0, 3], rtol=1e-10)
+    >>> result.converged, result.x.round(6)
+    (True, array([1., 2.]))
+    >>> kaczmarz.solve([[1, 0], [0, 3]], [2, 3], trace=True).trace.rows
+    array([1, 0])
+    """
+    method = inputs.as_choice(method, "method", METHODS)
+    engine = inputs.as_choice(engine, "engine", ENGINES)
+    rtol, atol = inputs.as_real(rtol, "rtol"), inputs.as_real(atol, "atol")
+    res_tol = inputs.as_real(res_tol, "res_tol")
+    if theta is None:
+        theta = 0.5 if method == "grk" else 1.0
+    elif method != "rgrk":
+        raise ValueError(f"theta belongs to method 'rgrk' alone, not to {method!r}")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be callable, not {callback!r}")
+    randomized = method not in ("gk", "cyclic")
+    if randomized or rng is not None:
+        rng = inputs.as_generator(rng)
+    system = prepare(A, b, x0, x_star)
+
+    def report(x: Vector) -> None:
+        assert callback is not None
+        callback(shifted(x.copy(), system.x_exponent))
+
+    goal, consistent = _residual_goal(system, rtol, atol)
+    if system.x_star is not None:
+        goal = math.sqrt(res_tol) * (norm(system.x_star) or error_norm(system, system.x0))
+    task = Task(
+        method=method,
+        theta=inputs.as_real(theta, "theta", upper=1),
+        goal=goal,
+        maxiter=max(200_000, 100 * max(system.shape))
+        if maxiter is None
+        else inputs.as_count(maxiter, "maxiter"),
+        rng=rng if randomized else None,
+        trace=bool(trace),
+        callback=None if callback is None else report,
+    )
+    return _result(system, _run(system, task, engine), consistent)
+
+
+def _residual_goal(system: System, rtol: float, atol: float) -> tuple[float, bool]:
+    """Return the tolerance left for the nonzero rows, and whether the zero rows leave any."""
+    floor = system.floor
+    if floor or atol:
+        floor, atol = map(float, shifted(np.array([floor, atol]), -system.b_exponent))
+    size = norm(system.b)
+    whole = math.hypot(size, floor)
+    size = size or norm(system.A @ system.x0)
+    tolerance = max(rtol * (whole or size), atol)
+    if floor > tolerance or floor == math.inf:
+        return max(rtol * size, atol), False
+    return tolerance * math.sqrt(1 - (floor / tolerance) ** 2) if floor else tolerance, True
+
+
+def _run(system: System, task: Task, engine: str) -> Outcome:
+    m, n = system.A.shape
+    if engine == "reference" or m == 0 or task.maxiter == 0:
+        return reference.run(system, task)
+    if engine == "auto" and m * n <= TINY:
+        if task.callback is not None:  # a second start would call it twice
+            return reference.run(system, task)
+        loaded = sys.modules.get("kaczmarz.compiled")
+        if not (loaded and hasattr(loaded, "is_ready") and loaded.is_ready(system, task)):
+            state = task.rng.bit_generator.state if task.rng else {}
+            outcome = reference.run(system, replace(task, maxiter=min(task.maxiter, TRIAL_STEPS)))
+            if outcome.met or outcome.iterations == task.maxiter:
+                return outcome
+            if task.rng:  # start afresh, so that the result is the compiled engine's own
+                task.rng.bit_generator.state = state
+    from . import compiled
+
+    return compiled.run(system, task)
+
+
+def _result(system: System, outcome: Outcome, consistent: bool) -> Result:
+    def residual_norms(norms: Vector) -> Vector:
+        return np.hypot(shifted(norms, system.b_exponent), system.floor)
+
+    x = shifted(outcome.x, system.x_exponent)
+    if system.x_exponent and not np.array_equal(np.isfinite(x), np.isfinite(outcome.x)):
+        raise ValueError("b is so large beside A that the solution overflows double precision")
+    if system.x_exponent < 0 and outcome.x.any() and system.b.any() and norm(x) < 1e-308:
+        raise ValueError("b is so small beside A that the solution underflows double precision")
+    trace = outcome.trace
+    if trace is not None:
+        assert trace.errors is not None
+        errors = None if system.x_star is None else shifted(trace.errors, system.x_exponent)
+        rows = system.rows[trace.rows]
+        trace = Trace(rows, trace.set_sizes, residual_norms(trace.residual_norms), errors)
+    status = Status.CONVERGED if outcome.met else Status.MAXITER
+    return Result(
+        x=x,
+        iterations=outcome.iterations,
+        status=status if consistent else Status.INCONSISTENT,
+        residual_norm=float(residual_norms(np.array([outcome.residual_norm]))[0]),
+        trace=trace,
+    )

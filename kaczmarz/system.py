@@ -1,0 +1,127 @@
+"""The linear system in the form the engines need: one dtype, no zero row, safely scaled."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import inputs
+from .linalg import Matrix, Vector, largest_part, norm, reduce_rows, row_norms_sq, shifted
+
+#: Data whose sizes lie within 2**±SAFE is used as it is.
+SAFE = 100
+#: Rows may differ in size by 2**SPREAD. Beyond that no one scaling keeps all squares in range.
+SPREAD = 800
+
+
+@dataclass(frozen=True)
+class System:
+    """The caller's system without its zero rows, scaled by powers of two.
+
+    Such a scaling changes no rounding, so the engines take the steps they would take on the
+    original data if doubles had an unbounded exponent.
+    """
+
+    A: Matrix
+    b: Vector
+    x0: Vector
+    x_star: Vector | None
+    norms_sq: Vector
+    #: The shape of the caller's A.
+    shape: tuple[int, int]
+    #: The caller's number for each row of A.
+    rows: Vector
+    #: The norm of the caller's b on the zero rows, which no x can reduce.
+    floor: float
+    #: The caller's x is 2**x_exponent times the engine's.
+    x_exponent: int
+    #: The caller's residual is 2**b_exponent times the engine's.
+    b_exponent: int
+
+
+def prepare(A: Any, b: Any, x0: Any = None, x_star: Any = None) -> System:
+    """Validate a system and bring it into the engines' form. The inputs are only read."""
+    A = inputs.as_matrix(A)
+    m, n = A.shape
+    b = inputs.as_vector(b, "b", m, A.shape)
+    x0 = np.zeros(n) if x0 is None else inputs.as_vector(x0, "x0", n, A.shape)
+    if x_star is not None:
+        x_star = inputs.as_vector(x_star, "x_star", n, A.shape)
+    points = [x0] if x_star is None else [x0, x_star]
+
+    # One pass over A settles the usual case: all finite, no zero row, no extreme scale.
+    with np.errstate(all="ignore"):
+        norms_sq = row_norms_sq(A)
+    rows, floor, a_exponent = np.arange(m), 0.0, 0
+    if not (norms_sq.min() > 4.0**-SAFE and norms_sq.max() < 4.0**SAFE):
+        sizes = _row_sizes(A)
+        a_exponent = _central_exponent(sizes)
+        if not sizes.all():
+            rows, floor = np.flatnonzero(sizes), norm(b[sizes == 0])
+            A, b = A[rows], b[rows]
+        if a_exponent and isinstance(A, np.ndarray):
+            A = shifted(A, -a_exponent)
+        elif a_exponent:
+            A = type(A)((shifted(A.data, -a_exponent), A.indices, A.indptr), shape=A.shape)
+        norms_sq = row_norms_sq(A)
+
+    x_exponent = _solution_exponent(b, norms_sq, a_exponent, points)
+    b_exponent = a_exponent + x_exponent
+    dtype = np.result_type(A.dtype, b, *points)
+
+    def convert(v: Vector, exponent: int) -> Vector:
+        return shifted(v.astype(dtype), -exponent)
+
+    return System(
+        A=A if A.dtype == dtype else A.astype(dtype),
+        b=convert(b, b_exponent),
+        x0=convert(x0, x_exponent),
+        x_star=None if x_star is None else convert(x_star, x_exponent),
+        norms_sq=norms_sq,
+        shape=(m, n),
+        rows=rows,
+        floor=floor,
+        x_exponent=x_exponent,
+        b_exponent=b_exponent,
+    )
+
+
+def _row_sizes(A: Matrix) -> Vector:
+    """Return the largest real or imaginary part in each row, refusing NaN and infinity."""
+    with np.errstate(invalid="ignore"):
+        if isinstance(A, np.ndarray):
+            parts = A.view(np.float64)
+            sizes = np.maximum(parts.max(axis=1), -parts.min(axis=1))
+        else:
+            parts = np.maximum(np.abs(A.data.real), np.abs(A.data.imag))
+            sizes = reduce_rows(np.maximum, parts, A.indptr)
+    if not np.isfinite(sizes).all():
+        raise ValueError(f"A contains NaN or infinity, in row {np.isfinite(sizes).argmin()}")
+    return sizes
+
+
+def _central_exponent(sizes: Vector) -> int:
+    """Return the power of two midway between the smallest and the largest nonzero row."""
+    if not sizes.any():
+        return 0
+    smallest, largest = sizes[sizes > 0].min(), sizes.max()
+    low, high = math.frexp(smallest)[1], math.frexp(largest)[1]
+    if high - low > SPREAD:
+        raise ValueError(
+            f"the rows of A range in size from {smallest:.1e} to {largest:.1e}, more than a "
+            f"factor 2**{SPREAD}: divide each equation by its largest coefficient"
+        )
+    return 0 if max(-low, high) < SAFE else (low + high) // 2
+
+
+def _solution_exponent(b: Vector, norms_sq: Vector, a_exponent: int, points: list[Vector]) -> int:
+    """Estimate log2 of the iterates' size, from the points and the distances |b_i| / ‖A_i‖."""
+    exponents = [math.frexp(size)[1] for size in map(largest_part, points) if size]
+    if size := largest_part(b):
+        exponent = math.frexp(size)[1]
+        if a_exponent or abs(exponent) > SAFE or norms_sq.max() > 4.0**SAFE * norms_sq.min():
+            exponent += math.frexp(largest_part(shifted(b, -exponent) / np.sqrt(norms_sq)))[1]
+        exponents.append(exponent - a_exponent)
+    exponent = max(exponents, default=0)
+    return exponent if a_exponent or abs(exponent) > SAFE // 2 else 0
