@@ -1,0 +1,332 @@
+"""The real ssgetpy against a loopback server laid out like the collection."""
+
+import contextlib
+import io
+import os
+import socket
+import tarfile
+import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+import scipy.io
+
+from kaczmarz.problems import download
+from kaczmarz.problems.collection import (
+    MatrixUnavailable,
+    cache_folder,
+    fetch,
+    find,
+    network_is_down,
+)
+from kaczmarz.problems.constructions import mycielskian
+
+INDEX = "/files/ssstats.csv"
+ARCHIVE = "/MM/Test/a_1.tar.gz"
+ERROR_PAGE = b"<html>\n<head></head>\n<body>Please sign in</body>\n</html>\n"
+
+# Four stored entries but five nonzeros: the storage is symmetric and one entry is zero.
+MTX = b"%%MatrixMarket matrix coordinate real symmetric\n3 3 4\n1 1 1\n2 1 2\n2 2 0\n3 2 3.25\n"
+MATRIX = [[1, 2, 0], [2, 0, 3.25], [0, 3.25, 0]]
+
+# A search for "a_1" in ssgetpy would match the first twelve too.
+ENTRIES = [
+    *[("Test", f"ab1{k}", 3, 3, 5) for k in range(12)],
+    ("Test", "a_1", 3, 3, 5),
+    ("Left", "twin", 3, 3, 5),
+    ("Right", "twin", 3, 3, 5),
+    ("..", "astray", 3, 3, 5),
+    ("Mycielski", "mycielskian5", 23, 23, 142),
+]
+
+
+def index(entries=ENTRIES):
+    rows = [f"{g},{name},{m},{n},{nnz},1,0,0,0,1,1,test,{nnz}" for g, name, m, n, nnz in entries]
+    return "\n".join([str(len(ENTRIES)), "01-Jan-2020 00:00:00", *rows, ""]).encode()
+
+
+def archive(members):
+    """Pack contents by name; a string stands for a symbolic link."""
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w:gz") as tar:
+        for name, content in members.items():
+            info = tarfile.TarInfo(name)
+            if isinstance(content, str):
+                info.type, info.linkname = tarfile.SYMTYPE, content
+                tar.addfile(info)
+            else:
+                info.size = len(content)
+                tar.addfile(info, io.BytesIO(content))
+    return buffer.getvalue()
+
+
+def mycielski_archive(scale):
+    text = io.BytesIO()
+    scipy.io.mmwrite(text, scale * mycielskian(5))
+    return archive({"mycielskian5/mycielskian5.mtx": text.getvalue()})
+
+
+GOOD = archive({"a_1/a_1.mtx": MTX})
+
+
+class Handler(BaseHTTPRequestHandler):
+    """Serves `server.routes`, whose values are bodies or functions of the handler."""
+
+    def do_GET(self):
+        self.server.requested.append(self.path)
+        route = self.server.routes.get(self.path)
+        with contextlib.suppress(ConnectionError):
+            if route is None:
+                self.send_error(404)
+            elif callable(route):
+                route(self)
+            else:
+                self.answer(route, len(route))
+
+    def answer(self, body, length=None):
+        self.send_response(200)
+        if length is not None:
+            self.send_header("Content-Length", str(length))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *args):
+        pass
+
+
+def cut(handler):
+    handler.answer(GOOD[:50], len(GOOD))
+
+
+def silence(handler):
+    handler.server.closing.wait()
+
+
+def stall(handler):
+    cut(handler)
+    silence(handler)
+
+
+def drip(handler):
+    handler.answer(b"")
+    while not handler.server.closing.wait(0.02):
+        handler.wfile.write(b"1")
+
+
+@pytest.fixture(autouse=True)
+def server(tmp_path, monkeypatch):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.routes = {INDEX: index(), ARCHIVE: GOOD}
+        server.requested, server.closing = [], threading.Event()
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"http://127.0.0.1:{server.server_port}/")
+        monkeypatch.delenv("KACZMARZ_OFFLINE", raising=False)
+        monkeypatch.delenv("KACZMARZ_MATRICES", raising=False)
+        monkeypatch.setenv("KACZMARZ_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+        monkeypatch.setattr(download, "_outage", None)
+        yield server
+        server.closing.set()
+        server.shutdown()
+
+
+@pytest.fixture
+def limit(monkeypatch):
+    return lambda **new: monkeypatch.setattr(download, "LIMITS", replace(download.LIMITS, **new))
+
+
+@pytest.fixture
+def assert_refused(tmp_path):
+    def check(reason, name="a_1", network_down=False):
+        with pytest.raises(MatrixUnavailable, match=reason) as error:
+            fetch(name)
+        message = str(error.value)
+        assert f"`kaczmarz fetch {name}`" in message
+        assert "\n" not in message
+        assert str(tmp_path) not in message
+        assert list(tmp_path.iterdir()) == []
+        assert network_is_down() == network_down
+
+    return check
+
+
+def test_download_takes_one_member_and_is_cached(server, tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    monkeypatch.setenv("HOME", str(home))
+    server.routes[ARCHIVE] = archive({"../stray": b"x", "a_1/a_1_b.mtx": b"x", "a_1/a_1.mtx": MTX})
+    first, second = find("a_1"), find("Test/a_1")
+    assert (first.source, second.source) == ("download", "cache")
+    assert first.matrix.toarray().tolist() == second.matrix.toarray().tolist() == MATRIX
+    path = fetch("a_1")
+    assert path == tmp_path / "cache" / "suitesparse" / "Test" / "a_1.mtx"
+    assert path.read_bytes() == MTX
+    assert {p for p in tmp_path.rglob("*") if p.is_file()} == {path, path.with_suffix(".json")}
+    assert server.requested == [INDEX, ARCHIVE]
+
+
+def test_archive_may_be_redirected_and_come_without_a_length(server):
+    def redirect(handler):
+        handler.send_response(302)
+        handler.send_header("Location", "/moved")
+        handler.end_headers()
+
+    server.routes |= {ARCHIVE: redirect, "/moved": lambda handler: handler.answer(GOOD)}
+    assert fetch("a_1").read_bytes() == MTX
+
+
+@pytest.mark.parametrize(
+    ("path", "route", "reason"),
+    [
+        pytest.param(INDEX, None, "HTTP 404 for the index", id="index 404"),
+        pytest.param(INDEX, ERROR_PAGE, "other than the index", id="index error page"),
+        pytest.param(INDEX, index(ENTRIES[:-1]), "index is incomplete", id="short index"),
+        pytest.param(ARCHIVE, None, "HTTP 404 for the archive", id="404"),
+        pytest.param(ARCHIVE, ERROR_PAGE, "other than an archive", id="error page"),
+        pytest.param(ARCHIVE, cut, "connection was cut|damaged archive", id="cut"),
+        pytest.param(ARCHIVE, GOOD[:-8] + bytes(8), "damaged archive", id="checksum"),
+        pytest.param(ARCHIVE, archive({"b/b.mtx": MTX}), "no file a_1/a_1.mtx", id="no member"),
+        pytest.param(ARCHIVE, archive({"a_1/a_1.mtx": "b"}), "no file a_1/a_1.mtx", id="link"),
+        pytest.param(ARCHIVE, archive({"a_1/a_1.mtx": MTX[:-9]}), "refused", id="short matrix"),
+        pytest.param(
+            ARCHIVE,
+            archive({"a_1/a_1.mtx": MTX.replace(b"2 2 0", b"2 2 7")}),
+            "6 nonzeros, not 5",
+            id="wrong matrix",
+        ),
+    ],
+)
+def test_bad_answer_leaves_nothing_behind(server, assert_refused, path, route, reason):
+    server.routes[path] = route
+    assert_refused(reason)
+
+
+@pytest.mark.parametrize(
+    ("path", "route", "reason"),
+    [
+        (INDEX, drip, "the index stalled"),
+        (ARCHIVE, silence, "did not answer"),
+        (ARCHIVE, stall, "the archive stalled"),
+        (ARCHIVE, drip, "the archive stalled"),
+    ],
+)
+def test_every_wait_is_bounded(server, limit, assert_refused, path, route, reason):
+    limit(stall_seconds=0.5)
+    server.routes[path] = route
+    assert_refused(reason)
+
+
+def test_whole_download_is_bounded(server, limit, assert_refused):
+    limit(total_seconds=0.5)
+    server.routes[ARCHIVE] = stall
+    assert_refused("more than 0.5 s")
+
+
+@pytest.mark.parametrize(
+    ("bound", "route", "reason"),
+    [
+        pytest.param("index_bytes", GOOD, "index is larger", id="index"),
+        pytest.param("archive_bytes", lambda h: h.answer(GOOD), "archive is larger", id="archive"),
+        pytest.param("unpacked_bytes", GOOD, "unpacks to more", id="unpacked"),
+    ],
+)
+def test_every_size_is_bounded(server, limit, assert_refused, bound, route, reason):
+    limit(**{bound: 100})
+    server.routes[ARCHIVE] = route
+    assert_refused(reason)
+
+
+def test_papers_matrix_must_have_its_invariants_and_then_beats_the_construction(server):
+    path = "/MM/Mycielski/mycielskian5.tar.gz"
+    server.routes[path] = mycielski_archive(2)
+    assert find("mycielskian5").source == "constructed"
+    assert not cache_folder().exists()
+    server.routes[path] = mycielski_archive(1)
+    assert find("mycielskian5").source == "download"
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("A_1", "the closest is a_1"), ("astray", "no matrix of that name")]
+)
+def test_name_must_be_in_the_index_exactly(server, assert_refused, name, reason):
+    assert_refused(reason, name)
+    assert server.requested == [INDEX]
+
+
+def test_wrong_group_is_refused():
+    with pytest.raises(ValueError, match="in the group Test, not Left"):
+        fetch("Left/a_1")
+
+
+def test_name_in_two_groups_needs_its_group_also_once_cached(server):
+    server.routes["/MM/Right/twin.tar.gz"] = archive({"twin/twin.mtx": MTX})
+    with pytest.raises(ValueError, match="Left/twin or Right/twin"):
+        fetch("twin")
+    assert fetch("Right/twin").parent.name == "Right"
+    with pytest.raises(ValueError, match="Left/twin or Right/twin"):
+        fetch("twin")
+
+
+def test_damaged_cache_is_reported_offline_and_repaired_online(monkeypatch):
+    fetch("a_1").write_bytes(MTX.replace(b"3.25", b"3.2"))
+    with monkeypatch.context() as offline:
+        offline.setenv("KACZMARZ_OFFLINE", "1")
+        with pytest.raises(MatrixUnavailable, match="cached copy is damaged"):
+            find("a_1")
+    np.testing.assert_array_equal(find("a_1").matrix.toarray(), MATRIX)
+    assert find("a_1").source == "cache"
+
+
+def test_cache_that_cannot_be_written_is_named_as_the_cause(tmp_path):
+    (tmp_path / "cache").write_text("a file in the way")
+    with pytest.raises(MatrixUnavailable, match="cache cannot be written"):
+        fetch("a_1")
+
+
+def test_two_fetches_at_once(server):
+    both_asked = threading.Barrier(2, timeout=15)
+
+    def answer_together(handler):
+        both_asked.wait()
+        handler.answer(GOOD)
+
+    server.routes[ARCHIVE] = answer_together
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(fetch, ["a_1", "a_1"])
+    assert first == second
+    assert first.read_bytes() == MTX
+    assert sorted(os.listdir(first.parent)) == ["a_1.json", "a_1.mtx"]
+    assert find("a_1").source == "cache"
+
+
+def test_no_network_is_found_out_once(server, assert_refused, monkeypatch):
+    assert not network_is_down()
+    with socket.socket() as closed, monkeypatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("KACZMARZ_COLLECTION_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        assert_refused("no connection|did not answer", network_down=True)
+    assert_refused("no connection|did not answer", network_down=True)
+    assert find("mycielskian5").source == "constructed"
+    assert server.requested == []
+
+
+def test_silence_counts_as_no_network(server, limit, assert_refused):
+    limit(contact_seconds=0.3)
+    server.routes[INDEX] = silence
+    assert_refused("did not answer within 0.3 s", network_down=True)
+
+
+def test_offline_never_asks(server, assert_refused, monkeypatch):
+    monkeypatch.setenv("KACZMARZ_OFFLINE", "1")
+    assert_refused("KACZMARZ_OFFLINE", network_down=True)
+    assert server.requested == []
+
+
+def test_mirror_needs_a_scheme(server, monkeypatch):
+    monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"127.0.0.1:{server.server_port}")
+    with pytest.raises(ValueError, match="KACZMARZ_COLLECTION_URL"):
+        fetch("a_1")
