@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from kaczmarz.problems.files import headings
-from kaczmarz.problems.files.headings import Row
+from kaczmarz.problems.files.headings import Row, is_value
 from kaczmarz.problems.files.text import check_last_number, finite_number, quote
 
 # A spreadsheet's error value, such as #N/A or #DIV/0!, is a cell and starts no comment.
@@ -117,6 +117,8 @@ def _columns(rows: list[Row], header: Row | None, delimiter: str) -> range:
         if any(row.cells[j] for row in rows) or (j > 0 and j < len(names) and names[j])
     ]
     columns = range(used[0], used[-1] + 1) if used else range(width)
+    if len(rows) == 1:  # one row is no evidence of a left margin
+        columns = range(columns.stop)
     # A line of single words between delimiters is a header, not a title, and has to fit.
     is_header = delimiter != " " and len(names) > 1 and all(n and " " not in n for n in names)
     if header and is_header and len(names) != columns.stop:
@@ -173,7 +175,9 @@ def _numbers(cells: list[str], rows: list[Row], columns: range) -> np.ndarray:
             numbers.append(finite_number(cell, where))
         except ValueError as error:
             hint = "; if this line is a header, start it with #"
-            raise ValueError(f"{error}{hint if i < len(columns) else ''}") from None
+            raise ValueError(
+                f"{error}{hint if i < len(columns) and not is_value(cell) else ''}"
+            ) from None
     return np.array(numbers)
 
 

@@ -27,6 +27,8 @@ def strip(rows: list[Row], delimiter: str, spreadsheet: bool) -> tuple[list[Row]
     start = next((i for i, row in enumerate(rows) if not _is_heading(row, width, delimiter)), None)
     if start is None:
         raise ValueError("the file holds no numbers")
+    if width == 1 and start > 0 and rows[start - 1].text == '""':
+        start -= 1  # how pandas writes a missing first value
     header = next((row for row in reversed(rows[:start]) if any(row.cells)), None)
     data = rows[start:]
     if len(data) > 1 and _is_numbered_header(data, header, spreadsheet or delimiter != " "):
@@ -48,17 +50,17 @@ def _is_heading(row: Row, width: int, delimiter: str) -> bool:
     """Tell whether a row is a title or a header. No single typo makes a data row one."""
     cells = [cell for cell in row.cells if cell]
     if not cells:
-        return width > 1 or '"' not in row.text
+        return True
     values = sum(map(is_value, cells))
     if values:  # a title with a number in it, such as "Experiment 2"
-        wordy = delimiter == " " or len(_WORD.findall(row.text)) > values
+        wordy = len(_WORD.findall(row.text)) > values or (delimiter == " " and values < width)
         named = bool(_WORD.match(cells[0])) and not is_value(cells[0])
         return named and wordy and len(row.cells) != width
     if len(cells) > 1:
         return bool(_WORD.search(row.text)) or all(_LETTER.match(cell) for cell in cells)
     cell = cells[0]
     if _WORD.search(cell):
-        return width > 1 or not re.match(r"[-+.\d]", cell)
+        return width > 1 or not re.match(r"[-+.\d]|\w+ [-+.,\d]+$", cell)
     if width > 1:
         return not any(map(is_value, re.split(r"[\s,;]+", cell)))
     mistyped = is_value(cell[1:]) or is_value(cell.translate(_LOOKALIKES))

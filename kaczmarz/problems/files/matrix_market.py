@@ -17,7 +17,7 @@ from scipy import sparse
 from kaczmarz.problems.files import limits
 from kaczmarz.problems.files.text import check_last_number, finite_number, quote
 
-BANNER = re.compile(r"^[ \t]*%%? ?MatrixMarket[ \t]+((?:matrix|vector)\b.*)", re.I | re.M)
+BANNER = re.compile(r"^[^\S\n]*%%? ?MatrixMarket[^\S\n]+((?:matrix|vector)\b.*)", re.I | re.M)
 
 _CONTENT = re.compile(r"^[^\S\n]*([^%\s][^%\n]*).*", re.M)
 _VALUES_PER_ENTRY = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "complex": 2}
@@ -144,7 +144,7 @@ def _table(header: _Header, body: _Body) -> np.ndarray:
     if len(table) < header.entries:
         raise ValueError(f"truncated: {promise}, but the file holds {len(table):,}")
     body.refuse(np.arange(len(table)) >= header.entries, f"{promise}, but there are more")
-    body.refuse(~np.isfinite(table).all(axis=1), "not a finite number")
+    body.refuse(np.asarray(~np.isfinite(table).all(axis=1)), "not a finite number")
     return table
 
 

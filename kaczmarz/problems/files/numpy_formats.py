@@ -65,7 +65,7 @@ def _shape(stream: IO[bytes], size: int) -> tuple[int, ...]:
 
 
 def _sparse(parts: dict[str, np.ndarray]) -> Any:
-    """Assemble a sparse matrix. Unlike `load_npz`, check the indices, which compiled code trusts."""
+    """Assemble a sparse matrix and, unlike `load_npz`, check its indices."""
     layout, values = parts.pop("format").astype(str).item(), parts.pop("data")
     if values.dtype.kind not in "biufc":
         raise ValueError(f"the sparse matrix holds {values.dtype}, not numbers")

@@ -39,9 +39,10 @@ def read_matrix(path: str | os.PathLike[str]) -> np.ndarray | sparse.csr_array:
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "A.csv"
-    >>> _ = path.write_text("left;right\n1,5;2\n3;4\n")
-    >>> read_matrix(path).tolist()
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "A.csv").write_text("left;right\n1,5;2\n3;4\n")
+    ...     read_matrix(Path(folder, "A.csv")).tolist()
     [[1.5, 2.0], [3.0, 4.0]]
     """
     with _blaming(Path(path)):
@@ -69,9 +70,10 @@ def read_vector(path: str | os.PathLike[str]) -> np.ndarray:
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "b.txt"
-    >>> _ = path.write_text("1+2i\n3\n")
-    >>> read_vector(path).tolist()
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "b.txt").write_text("1+2i\n3\n")
+    ...     read_vector(Path(folder, "b.txt")).tolist()
     [(1+2j), (3+0j)]
     """
     with _blaming(Path(path)):

@@ -18,10 +18,12 @@ def decode(data: bytes) -> str:
     """Decode a text file, with every line ending as a line feed and every minus as a hyphen."""
     encoding = _encoding(data)
     try:
-        # Numbers are ASCII in every legacy code page, so only titles and comments can suffer.
-        text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
+        text = data.decode(encoding)
     except UnicodeDecodeError:
-        raise ValueError(f"truncated or damaged {encoding.upper()} text") from None
+        if encoding != "utf-8":
+            raise ValueError(f"truncated or damaged {encoding.upper()} text") from None
+        # Numbers are ASCII in every legacy code page, so only titles and comments can suffer.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
     if "\0" in text:
         raise ValueError("not a text file, or a damaged one: it contains zero bytes")
     if "\r" in text:

@@ -32,9 +32,10 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "x.csv"
-    >>> write_vector(path, [0.1, 2])
-    >>> path.read_text().split()
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     write_vector(Path(folder, "x.csv"), [0.1, 2])
+    ...     Path(folder, "x.csv").read_text().split()
     ['0.1', '2.0']
     """
     check_writable(path)

@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+
+from kaczmarz.problems.files import read_matrix, read_vector
+
+CLEAN = "1.5,2,3\n4,-5,6\n"
+
+
+def saved(folder, content, name="A.csv"):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-32"),
+        ("é,ü,ß\n" + CLEAN).encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\n\n"),
+        CLEAN.replace("\n", ",\n"),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace(",", ",\t"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", ";"),
+        CLEAN.replace("-", "\N{MINUS SIGN}"),
+        CLEAN.replace("1.5", "0.15D+01"),
+        CLEAN + ",,\n,,\n",
+        "x1,x2,x3\n" + CLEAN,
+        "Run 2; a test, with punctuation\n\na,b,c\n" + CLEAN,
+        "Matrix,,\n,,\n" + CLEAN,
+        "Experiment 2\n1.5 2 3\n4 -5 6\n",
+        "# 7,8,9\n1.5,2,3 # first\n% note\n4,-5,6\n",
+        "1,5;2;3\n4;-5;6\n",
+        "1,5\t2\t3\n4\t-5\t6\n",
+        "sep=;\n1,5;2;3\n4;-5;6\n",
+        '"1,5","2","3"\n"4","-5","6"\n',
+        ",0,1,2\n0,1.5,2,3\n1,4,-5,6\n",
+        ",a,b,c\nfirst,1.5,2,3\nsecond,4,-5,6\n",
+        "index,a,b,c\n0,1.5,2,3\n1,4,-5,6\n",
+        "0,1,2\n1.5,2.0,3.0\n4.0,-5.0,6.0\n",
+        '"","V1","V2","V3"\n"1",1.5,2,3\n"2",4,-5,6\n',
+        '"V1" "V2" "V3"\n"1" 1.5 2 3\n"2" 4 -5 6\n',
+    ],
+)
+def test_saved_another_way(tmp_path, content):
+    assert read_matrix(saved(tmp_path, content, "A.CSV")).tolist() == [[1.5, 2, 3], [4, -5, 6]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\n", "no numbers"),
+        ("1,2\n3\n", "line 2: ragged"),
+        ("1,2\n\n3,\n", "line 3, column 2: empty cell"),
+        (",2\n3,4\n", "line 1, column 1: empty cell"),
+        (",2,3\n", "line 1, column 1: empty cell"),
+        (",0,1\n5,2,3\n", "line 1, column 1: empty cell"),
+        ("1\t\t3\n4\t5\t6\n", "line 1, column 2: empty cell"),
+        ("1,2\n,\n3,4\n", "line 2, column 1: empty cell"),
+        ("a,b,c\n1,2,\n3,4,\n", "line 2, column 3: empty cell"),
+        ('1\n2\n""\n', "line 3, column 1: empty cell"),
+        ('b\n""\n2\n', "line 2, column 1: empty cell"),
+        ("1\n\n2\n3\n", "line 2: a blank line"),
+        ("1,2\n#N/A,4\n5,6\n", "line 2, column 1: '#N/A'"),
+        ("1,2\n3,nan\n", "line 2, column 2: 'nan' is not a finite"),
+        ("1,2\n3,1_0\n", "'1_0' is not a number"),
+        ("1,2\nTotal,2\n", "line 2, column 1: 'Total'"),
+        ('1,2\n3,"4\n', "line 2: unbalanced quotes"),
+        ("a,b\n1,5,2,5\n", "header names 2 columns"),
+        ("0,1\n1,0\n", "line 1: .*pandas"),
+        ("0\n0.5\n0.25\n", "line 1: .*pandas"),
+        (" a b\n0 5 6\n1 7 8\n", "could be an index"),
+        ("1,5;2.5\n", "one decimal mark"),
+        ("1,234\t5\n", "thousands separator"),
+        ("1,2;\n3,4;\n", "one number or two"),
+        ("1.25e-03\n1.75e+03\n1.50e-0", "line 3: .*truncated"),
+        ("# Created by Octave\n# type: sparse matrix\n1 1 5\n", "Octave"),
+        (CLEAN.encode("utf-16")[:-1], "truncated"),
+        (CLEAN + "\0\0", "zero bytes"),
+    ],
+)
+def test_refused(tmp_path, content, message):
+    with pytest.raises(ValueError, match=rf"A\.csv: .*{message}"):
+        read_matrix(saved(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    "typo", ["1.O", "l.5", "O", "x1", "1x", "1..5", "-", "NA", "#DIV/0!", "about 1.5"]
+)
+@pytest.mark.parametrize("table", ["{}\n2\n3\n", "{},2\n3,4\n", "1 {}\n3 4\n"])
+def test_a_typo_does_not_make_a_header(tmp_path, typo, table):
+    with pytest.raises(ValueError, match="line 1"):
+        read_matrix(saved(tmp_path, table.format(typo)))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("b.csv", "0,1.5,2\n"),
+        ("b.csv", "0.0\n1.5\n2\n"),
+        ("b.csv", "b\n0\n1.5\n2\n\n"),
+        ("b.csv", "sep=;\n0,0\n1,5\n2\n"),
+        ("b.csv", ",0\n0,0.0\n1,1.5\n2,2.0\n"),
+        ("b.txt", "0\n\n1.5\n2"),
+    ],
+)
+def test_vectors(tmp_path, name, content):
+    assert read_vector(saved(tmp_path, content, name)).tolist() == [0, 1.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [("1,5\n2,5\n", "decimal commas"), ("1 2\n3 4\n", "2 x 2 matrix")]
+)
+def test_a_table_is_no_vector(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        read_vector(saved(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    "content", ["1-2i,3i,4", "(1-2j) (0+3j) (4+0j)", "1 - 2i   0 + 3i   4", "(1+-2j);3,0J;4"]
+)
+def test_complex(tmp_path, content):
+    assert read_vector(saved(tmp_path, content)).tolist() == [1 - 2j, 3j, 4]
+
+
+@pytest.mark.parametrize("unit", [1, 1 - 1j])
+def test_reads_what_numpy_writes(tmp_path, unit):
+    A = np.random.default_rng(0).standard_normal((4, 3)) * unit
+    np.savetxt(tmp_path / "A.txt.gz", A, header="a b c")
+    assert np.array_equal(read_matrix(tmp_path / "A.txt.gz"), A)
