@@ -108,6 +108,14 @@ def test_refused(tmp_path, content, message):
         read_matrix(saved(tmp_path, content))
 
 
+@pytest.mark.parametrize("indent", ["", " "], ids=["plain", "general"])
+def test_both_parsers_round_correctly(tmp_path, indent):
+    tokens = ["1.", "-007", "1.e2", "2E-99", "0.1", "9007199254740993", "9" * 99 + ".5e99"]
+    body = "".join(f"{indent}{token}\n" for token in tokens)
+    path = saved(tmp_path, f"{BANNER}array real general\n{len(tokens)} 1\n{body}")
+    assert read_vector(path).tolist() == [float(token) for token in tokens]
+
+
 def test_sparse_vector(tmp_path):
     assert read_vector(saved(tmp_path, REAL + "1 3 1\n1 2 4\n")).tolist() == [0, 4, 0]
 

@@ -1,7 +1,8 @@
 """Read Matrix Market text.
 
-The entries go through `numpy.loadtxt`, which parses a token whole or not at all.
 `scipy.io.mmread` stops at the first character it does not know, and so reads 0.15D+01 as 0.15.
+It is therefore given only entries that are spelled plainly. Others go through `numpy.loadtxt`,
+which is slower but parses a token whole or not at all.
 """
 
 import io
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+import scipy.io
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -22,6 +24,7 @@ BANNER = re.compile(r"^[^\S\n]*%%? ?MatrixMarket[^\S\n]+((?:matrix|vector)\b.*)"
 _CONTENT = re.compile(r"^[^\S\n]*([^%\s][^%\n]*).*", re.M)
 _VALUES_PER_ENTRY = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+_PLAIN_NUMBER = rb"-?+\d{1,99}+(?:\.\d{0,99}+)?+(?:[eE][+-]?+\d\d?+)?+"
 _FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"ee")
 
 
@@ -130,21 +133,40 @@ def _size(line: str, coordinate: bool, symmetry: str) -> tuple[tuple[int, int], 
 
 def _table(header: _Header, body: _Body) -> np.ndarray:
     """Return the entries as finite floats, one entry a row."""
-    table = np.empty((0, header.width))
-    if _CONTENT.search(body.text):
-        stream = io.BytesIO(body.text.encode().translate(_FORTRAN_EXPONENT))
-        try:
-            table = np.loadtxt(stream, comments="%", ndmin=2, encoding="utf-8")
-        except ValueError:
-            _find_bad_line(header, body)
-            raise
-        if table.shape[1] != header.width:
-            _find_bad_line(header, body)
+    table = _plain_table(body.text.encode(), header.width)
+    if table is None:
+        table = _general_table(header, body)
     promise = f"the size line promises {header.entries:,} entries"
     if len(table) < header.entries:
         raise ValueError(f"truncated: {promise}, but the file holds {len(table):,}")
     body.refuse(np.arange(len(table)) >= header.entries, f"{promise}, but there are more")
     body.refuse(np.asarray(~np.isfinite(table).all(axis=1)), "not a finite number")
+    return table
+
+
+def _plain_table(data: bytes, width: int) -> np.ndarray | None:
+    """Read lines of `width` plain numbers between single spaces, or return None."""
+    line = b" ".join([_PLAIN_NUMBER] * width)
+    if not re.fullmatch(rb"\n(?:%b\n)++" % line, data):
+        return None
+    count = width * (data.count(b"\n") - 1)
+    column = b"%%MatrixMarket matrix array real general\n" + f"{count} 1".encode()
+    column += data.replace(b" ", b"\n")
+    return scipy.io.mmread(io.BytesIO(column), spmatrix=False).reshape(-1, width)
+
+
+def _general_table(header: _Header, body: _Body) -> np.ndarray:
+    """Read entries with any spacing, comments and spelling."""
+    if not _CONTENT.search(body.text):
+        return np.empty((0, header.width))
+    stream = io.BytesIO(body.text.encode().translate(_FORTRAN_EXPONENT))
+    try:
+        table = np.loadtxt(stream, comments="%", ndmin=2, encoding="utf-8")
+    except ValueError:
+        _find_bad_line(header, body)
+        raise
+    if table.shape[1] != header.width:
+        _find_bad_line(header, body)
     return table
 
 

@@ -80,7 +80,7 @@ def check_last_number(text: str) -> None:
     It can when there is no final line break and the lines before end in one fixed scientific
     format, of which the last number is only the beginning.
     """
-    lines = text.rsplit("\n", 3)[-3:]
+    lines = text[-100_000:].rsplit("\n", 3)[-3:]
     ends = [_SCIENTIFIC_END.search(line[-60:]) for line in lines[:-1]]
     forms = {re.sub(r"\d", "0", end[0]).replace("-", "+") if end else "" for end in ends}
     if len(ends) < 2 or len(forms) > 1:
