@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .linalg import Matrix, Vector, is_sparse, largest_part
+from .linalg import Matrix, Vector, is_sparse, magnitude
 
 
 def as_matrix(A: Any) -> Matrix:
@@ -49,7 +49,7 @@ def as_vector(v: Any, name: str, length: int, shape: tuple[int, int]) -> Vector:
             f"so {name} must have shape ({length},) or ({length}, 1)"
         )
     v = v.reshape(length)
-    if not math.isfinite(largest_part(v)):
+    if not math.isfinite(magnitude(v)):
         raise ValueError(f"{name} contains NaN or infinity, at index {np.isfinite(v).argmin()}")
     return v
 
@@ -70,14 +70,14 @@ def _numbers(values: Any, name: str) -> np.ndarray:
     if kind not in "biufc":
         raise TypeError(f"{name} must hold numbers, but has dtype {array.dtype}")
     try:
-        return np.require(array, np.complex128 if kind == "c" else np.float64, "CA")
+        return np.asarray(array, np.complex128 if kind == "c" else np.float64, order="C")
     except OverflowError as error:
         raise ValueError(f"{name} has an entry too large for double precision") from error
 
 
 def as_real(value: Any, name: str, upper: float = math.inf) -> float:
     """Return a finite number between 0 and `upper`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise TypeError(f"{name} must be a real number, not {value!r}")
     number = float(value)
     if not (math.isfinite(number) and 0 <= number <= upper):

@@ -24,8 +24,11 @@ def abs_sq(v: Vector) -> Vector:
     return v.real**2 + v.imag**2 if v.dtype.kind == "c" else v * v
 
 
-def largest_part(v: Vector) -> float:
-    """Return the largest real or imaginary part in size; NaN if there is one."""
+def magnitude(v: Vector) -> float:
+    """Return a size between the largest part of v and its norm; finite exactly if v is."""
+    square = np.vdot(v, v).real
+    if 1e-280 < square < math.inf:
+        return math.sqrt(square)
     return float(np.abs(v.view(np.float64)).max(initial=0.0))
 
 
@@ -34,8 +37,8 @@ def norm(v: Vector) -> float:
     square = np.vdot(v, v).real
     if 1e-280 < square < math.inf:
         return math.sqrt(square)
-    exponent = math.frexp(largest_part(v))[1]
-    return float(shifted(np.array([np.linalg.norm(shifted(v, -exponent))]), exponent)[0])
+    size = magnitude(v)
+    return size * float(np.linalg.norm(v.view(np.float64) / size)) if 0 < size < math.inf else size
 
 
 def shifted(v: np.ndarray, exponent: int) -> np.ndarray:

@@ -129,6 +129,9 @@ def run(system: System, task: Task) -> Outcome:
     trace = None
     if task.trace:
         trace = Trace(
-            np.array(rows, int), np.array(set_sizes, int), np.array(residual_norms), np.array(errors)
+            np.array(rows, int),
+            np.array(set_sizes, int),
+            np.array(residual_norms),
+            np.array(errors),
         )
     return Outcome(x, k, met, norm(b - A @ x), trace)

@@ -186,11 +186,14 @@ def _result(system: System, outcome: Outcome, consistent: bool) -> Result:
         errors = None if system.x_star is None else shifted(trace.errors, system.x_exponent)
         rows = system.rows[trace.rows]
         trace = Trace(rows, trace.set_sizes, residual_norms(trace.residual_norms), errors)
+    residual_norm = outcome.residual_norm
+    if system.b_exponent or system.floor:
+        residual_norm = float(residual_norms(np.array([residual_norm]))[0])
     status = Status.CONVERGED if outcome.met else Status.MAXITER
     return Result(
         x=x,
         iterations=outcome.iterations,
         status=status if consistent else Status.INCONSISTENT,
-        residual_norm=float(residual_norms(np.array([outcome.residual_norm]))[0]),
+        residual_norm=residual_norm,
         trace=trace,
     )

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from . import inputs
-from .linalg import Matrix, Vector, largest_part, norm, reduce_rows, row_norms_sq, shifted
+from .linalg import Matrix, Vector, magnitude, norm, reduce_rows, row_norms_sq, shifted
 
 #: Data whose sizes lie within 2**±SAFE is used as it is.
-SAFE = 100
+SAFE = 60
 #: Rows may differ in size by 2**SPREAD. Beyond that no one scaling keeps all squares in range.
 SPREAD = 800
 
@@ -45,16 +45,18 @@ def prepare(A: Any, b: Any, x0: Any = None, x_star: Any = None) -> System:
     A = inputs.as_matrix(A)
     m, n = A.shape
     b = inputs.as_vector(b, "b", m, A.shape)
-    x0 = np.zeros(n) if x0 is None else inputs.as_vector(x0, "x0", n, A.shape)
+    if x0 is not None:
+        x0 = inputs.as_vector(x0, "x0", n, A.shape)
     if x_star is not None:
         x_star = inputs.as_vector(x_star, "x_star", n, A.shape)
-    points = [x0] if x_star is None else [x0, x_star]
+    points = [v for v in (x0, x_star) if v is not None]
 
     # One pass over A settles the usual case: all finite, no zero row, no extreme scale.
     with np.errstate(all="ignore"):
         norms_sq = row_norms_sq(A)
     rows, floor, a_exponent = np.arange(m), 0.0, 0
-    if not (norms_sq.min() > 4.0**-SAFE and norms_sq.max() < 4.0**SAFE):
+    ordinary = norms_sq.min() > 4.0**-SAFE and norms_sq.max() < 4.0**SAFE
+    if not ordinary:
         sizes = _row_sizes(A)
         a_exponent = _central_exponent(sizes)
         if not sizes.all():
@@ -66,7 +68,7 @@ def prepare(A: Any, b: Any, x0: Any = None, x_star: Any = None) -> System:
             A = type(A)((shifted(A.data, -a_exponent), A.indices, A.indptr), shape=A.shape)
         norms_sq = row_norms_sq(A)
 
-    x_exponent = _solution_exponent(b, norms_sq, a_exponent, points)
+    x_exponent = _solution_exponent(b, None if ordinary else norms_sq, a_exponent, points)
     b_exponent = a_exponent + x_exponent
     dtype = np.result_type(A.dtype, b, *points)
 
@@ -76,7 +78,7 @@ def prepare(A: Any, b: Any, x0: Any = None, x_star: Any = None) -> System:
     return System(
         A=A if A.dtype == dtype else A.astype(dtype),
         b=convert(b, b_exponent),
-        x0=convert(x0, x_exponent),
+        x0=np.zeros(n, dtype) if x0 is None else convert(x0, x_exponent),
         x_star=None if x_star is None else convert(x_star, x_exponent),
         norms_sq=norms_sq,
         shape=(m, n),
@@ -115,13 +117,18 @@ def _central_exponent(sizes: Vector) -> int:
     return 0 if max(-low, high) < SAFE else (low + high) // 2
 
 
-def _solution_exponent(b: Vector, norms_sq: Vector, a_exponent: int, points: list[Vector]) -> int:
-    """Estimate log2 of the iterates' size, from the points and the distances |b_i| / ‖A_i‖."""
-    exponents = [math.frexp(size)[1] for size in map(largest_part, points) if size]
-    if size := largest_part(b):
+def _solution_exponent(
+    b: Vector, norms_sq: Vector | None, a_exponent: int, points: list[Vector]
+) -> int:
+    """Estimate log2 of the iterates' size, from the points and the distances |b_i| / ‖A_i‖.
+
+    Rows of ordinary size, for which `norms_sq` is None, count as having length 1.
+    """
+    exponents = [math.frexp(size)[1] for size in map(magnitude, points) if size]
+    if size := magnitude(b):
         exponent = math.frexp(size)[1]
-        if a_exponent or abs(exponent) > SAFE or norms_sq.max() > 4.0**SAFE * norms_sq.min():
-            exponent += math.frexp(largest_part(shifted(b, -exponent) / np.sqrt(norms_sq)))[1]
+        if norms_sq is not None:
+            exponent += math.frexp(magnitude(shifted(b, -exponent) / np.sqrt(norms_sq)))[1]
         exponents.append(exponent - a_exponent)
     exponent = max(exponents, default=0)
-    return exponent if a_exponent or abs(exponent) > SAFE // 2 else 0
+    return exponent if a_exponent or abs(exponent) > SAFE else 0

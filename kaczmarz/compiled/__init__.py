@@ -14,7 +14,7 @@ from ..system import System
 from . import kernels, steppers
 
 #: The most steps, and the most multiplications, in one batch.
-BATCH_STEPS = 4096
+BATCH_STEPS = 2048
 BATCH_WORK = 2 * 10**8
 
 _NO_UNIFORMS = np.zeros(BATCH_STEPS)
@@ -27,7 +27,7 @@ def run(system: System, task: Task) -> Outcome:
     stepper = steppers.best(system, task)(system, task, system.x0.copy())
     blind = task.method in BLIND
     stepwise = task.callback is not None or (blind and task.trace)
-    log = np.empty(BATCH_STEPS, kernels.LOG)
+    log = np.empty(min(BATCH_STEPS, task.maxiter), kernels.LOG)
     uniforms = _NO_UNIFORMS[:0]
     history = []
     k = 0
@@ -47,8 +47,7 @@ def run(system: System, task: Task) -> Outcome:
         batch = 1 if stepwise else min(BATCH_STEPS, max(1, BATCH_WORK // stepper.cost))
         while k < until:
             if not len(uniforms):
-                draws = min(BATCH_STEPS, max(k, 1024))
-                uniforms = task.rng.random(draws) if task.rng else _NO_UNIFORMS
+                uniforms = task.rng.random(len(log)) if task.rng else _NO_UNIFORMS
             asked = min(batch, until - k, len(uniforms))
             if blind and task.trace:
                 stepper.state["residual_sq"] = norm(b - A @ x) ** 2

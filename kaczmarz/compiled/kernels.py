@@ -14,6 +14,9 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from ..linalg import EPS, Vector
 
@@ -50,10 +53,10 @@ LOG = np.dtype(
 DROP = 1e-8
 #: Candidates are gathered this generously, to cover the rounding of their keys.
 MARGIN = 1 - 1e-12
-#: A row of the int16 copy has this length.
+#: A row of the int16 copy has this length, so the product of two such vectors fits an int32.
 QUANTUM = 32767.0
-#: The int16 copy is stored in panels of this many rows, column by column.
-PANEL = 256
+#: The int16 copy is stored in panels of this many rows, two columns at a time.
+PANEL = 64
 
 
 def _jit(fastmath: tuple[str, ...] = ()) -> Callable[[Any], Any]:
@@ -243,46 +246,65 @@ def gram_steps(
 
 
 @strict
-def quantize(A: np.ndarray, norms: Vector, panels: np.ndarray) -> None:
-    """Scale each row to length QUANTUM and round it to the nearest integers."""
-    m, n = A.shape
-    for i in range(m):
+def quantize(A: np.ndarray, norms: Vector, panels: np.ndarray, row: Vector, pairs: Vector) -> None:
+    """Scale each row to length QUANTUM and round it. `pairs` is the int32 view of `row`."""
+    for i in range(len(A)):
         scale = QUANTUM / norms[i]
+        for j in range(A.shape[1]):
+            row[j] = np.int32(np.rint(A[i, j] * scale))
         p, lane = np.uint64(i // PANEL), np.uint64(i % PANEL)
-        for j in range(n):
-            panels[p, j, lane] = np.int16(np.rint(A[i, j] * scale))
+        for j in range(len(pairs)):
+            panels[p, j, lane] = pairs[j]
 
 
-@vectorized
-def _panel_product(panels: np.ndarray, d: Vector, product: Vector) -> None:
-    """Multiply the int16 copy by d in single precision."""
-    count, n, _ = panels.shape
-    for p in range(count):
-        base = np.uint64(p * PANEL)
-        for lane in range(PANEL):
-            product[base + np.uint64(lane)] = 0.0
-        for j in range(0, n - 3, 4):
-            j0, j1, j2, j3 = np.uint64(j), np.uint64(j + 1), np.uint64(j + 2), np.uint64(j + 3)
-            d0, d1, d2, d3 = d[j0], d[j1], d[j2], d[j3]
-            for lane in range(PANEL):
-                product[base + np.uint64(lane)] += (
-                    np.float32(panels[p, j0, lane]) * d0
-                    + np.float32(panels[p, j1, lane]) * d1
-                    + np.float32(panels[p, j2, lane]) * d2
-                    + np.float32(panels[p, j3, lane]) * d3
-                )
-        for j in range(n - n % 4, n):
-            for lane in range(PANEL):
-                product[base + np.uint64(lane)] += np.float32(panels[p, j, lane]) * d[j]
+@intrinsic
+def _panel_product(typing_context: Any, panels: Any, p: Any, pairs: Any, product: Any) -> Any:
+    """Multiply panel p by an int16 vector, exactly. Both hold two int16 in each int32.
+
+    For each lane this is ``sum(low(a) * low(d) + high(a) * high(d))`` over the pairs a of its row
+    and d of the vector. Spelled as portable LLVM vector code, a pair costs a part of one
+    multiply-add instruction, which Numba's own loops do not reach.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        matrix, vector, out = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 3)
+        )
+        words = ir.VectorType(ir.IntType(32), PANEL)
+        halves, wide = (ir.VectorType(ir.IntType(bits), 2 * PANEL) for bits in (16, 32))
+
+        def widen(value: Any) -> Any:
+            return builder.sext(builder.bitcast(value, halves), wide)
+
+        def pick(value: Any, lanes: Any) -> Any:
+            return builder.shuffle_vector(value, value, ir.Constant(words, list(lanes)))
+
+        def block(array: Any, index: Any) -> Any:
+            return builder.gep(builder.bitcast(array.data, words.as_pointer()), [index])
+
+        total = cgutils.alloca_once(builder, words)
+        builder.store(words(None), total)
+        first = builder.mul(arguments[1], vector.nitems)
+        with cgutils.for_range(builder, vector.nitems) as loop:
+            a = builder.load(block(matrix, builder.add(first, loop.index)), align=4)
+            pair = builder.load(builder.gep(vector.data, [loop.index]))
+            d = pick(builder.insert_element(words(None), pair, ir.IntType(32)(0)), [0] * PANEL)
+            terms = builder.mul(widen(a), widen(d))
+            sums = builder.add(*(pick(terms, range(half, 2 * PANEL, 2)) for half in (0, 1)))
+            builder.store(builder.add(builder.load(total), sums), total)
+        builder.store(builder.load(total), block(out, arguments[1]), align=4)
+
+    return numba.void(panels, numba.intp, pairs, product), generate
 
 
 @vectorized
 def _displacement(x: Vector, anchor: Vector, direction: Vector) -> tuple[float, float]:
-    """Write d = x − anchor as a unit vector; return ‖d‖ and a radius ρ.
+    """Round d = x − anchor as the rows were rounded; return ‖d‖ and a radius ρ.
 
-    Residual i, estimated from the int16 copy, is within ρ ‖A_i‖ of its float64 value. The three
-    terms of ρ bound the rounding of A to integers (half a unit an entry), the single-precision
-    product (γ = (n + 4) u, doubled), and the two float64 products, at x and at the anchor.
+    Residual i, estimated from the two roundings, is within ρ ‖A_i‖ of its float64 value. Each
+    moves an entry by at most half a unit. That of A_i thus costs ‖d‖₁ / 2 units, and that of d at
+    most its own length times the rounded row's. The last term covers the float64 products at x
+    and at the anchor.
     """
     n = len(x)
     one_norm, square, x_sq = 0.0, 0.0, 0.0
@@ -291,11 +313,14 @@ def _displacement(x: Vector, anchor: Vector, direction: Vector) -> tuple[float, 
         one_norm += abs(d)
         square += d * d
         x_sq += x[j] * x[j]
-    length = square**0.5
+    length = np.sqrt(square) + 1e-150  # the squares of a smaller d may have underflowed
+    scale, lost_sq = QUANTUM / length, 0.0
     for j in range(n):
-        direction[j] = (x[j] - anchor[j]) / (length + 1e-300)
-    radius = 0.501 / QUANTUM * one_norm + (n + 4) * 2.0**-23 * length
-    return length, radius + (n + 4) * EPS * (2.0 * x_sq**0.5 + length)
+        d = (x[j] - anchor[j]) * scale
+        direction[j] = np.int32(np.rint(d))
+        lost_sq += (d - np.rint(d)) ** 2
+    units = 0.5 * one_norm + np.sqrt(lost_sq) * length * (1.0 + 0.5 * np.sqrt(n) / QUANTUM)
+    return length, 1.001 * units / QUANTUM + (n + 4) * EPS * (2.0 * np.sqrt(x_sq) + length)
 
 
 @vectorized
@@ -312,7 +337,7 @@ def _enclose(
         keys[j] = high * high * weights[j]
         bits = np.float64(low * abs(low) * weights[j]).view(np.int64)  # negative if low is
         top = bits if bits > top else top
-    return np.int64(top).view(np.float64), total**0.5
+    return np.int64(top).view(np.float64), np.sqrt(total)
 
 
 @strict
@@ -320,7 +345,7 @@ def screened_steps(
     states: Vector, log: Vector, uniforms: Vector, r: Vector, misfit: Vector, norms_sq: Vector,
     weights: Vector, keys: Vector, rows: Vector,
     A: np.ndarray, b: Vector, x: Vector, anchor: Vector, norms: Vector, panels: np.ndarray,
-    direction: Vector, product: Vector, exact: Vector,
+    direction: Vector, pairs: Vector, product: Vector, exact: Vector,
 ) -> int:  # fmt: skip
     """Enclose every residual from the int16 copy, and recompute the rows that might be chosen.
 
@@ -329,9 +354,10 @@ def screened_steps(
     state = states[0]
     for k in range(len(log)):
         length, radius = _displacement(x, anchor, direction)
-        _panel_product(panels, direction, product)
-        top, estimate = _enclose(r, product, length / QUANTUM, radius, norms, weights, keys)
-        doubt = radius * state.frobenius_sq**0.5 if state.age else 0.0
+        for p in range(len(panels)):  # to and fro: what was read last is still in the cache
+            _panel_product(panels, len(panels) - 1 - p if state.age & 1 else p, pairs, product)
+        top, estimate = _enclose(r, product, length / QUANTUM**2, radius, norms, weights, keys)
+        doubt = radius * np.sqrt(state.frobenius_sq) if state.age else 0.0
         low = (estimate - doubt) ** 2 if estimate > doubt else 0.0
         high = (estimate + doubt) ** 2
         if _wants_refresh(state, low) or 4 * state.waste > len(r):

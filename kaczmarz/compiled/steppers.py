@@ -1,5 +1,7 @@
 """One class for each way of taking steps: the arrays its loop needs, and when it is the best."""
 
+import math
+
 import numpy as np
 
 from ..engine import BLIND, Task
@@ -16,7 +18,7 @@ BLAS_WORK = 10**9
 def _frozen(array: np.ndarray) -> np.ndarray:
     """Return a read-only view, so that writable and read-only input share one compiled loop."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
@@ -24,6 +26,14 @@ def _compressed(A: Matrix) -> tuple[Vector, ...]:
     """Return the arrays of a CSR or CSC matrix. Unsigned indices spare Numba a sign test."""
     indices = (np.ascontiguousarray(v).view(f"u{v.itemsize}") for v in (A.indptr, A.indices))
     return tuple(_frozen(v) for v in (*indices, A.data))
+
+
+def _aligned(shape: tuple[int, ...]) -> np.ndarray:
+    """Return an empty int32 array that starts on a cache line."""
+    size = math.prod(shape)
+    buffer = np.empty(size + 16, np.int32)
+    start = -buffer.ctypes.data % 64 // 4
+    return buffer[start : start + size].reshape(shape)
 
 
 class Stepper:
@@ -55,8 +65,13 @@ class Stepper:
             state["error_alarm"], state["residual_alarm"] = -np.inf, goal * goal
         else:
             # Ring early by more than the running error can be off, so no step is missed.
-            doubt = kernels.DROP * error * error + 64 * EPS * error * norm(x_star)
-            state["error_sq"], state["error_alarm"] = error * error, goal * goal + doubt
+            square, noise = error * error, EPS * error * norm(x_star)
+            alarm = goal * goal + kernels.DROP * square + 64 * noise
+            # Near rounding level ring sooner still, so that a trace keeps its digits.
+            state["error_sq"], state["error_alarm"] = (
+                square,
+                max(alarm, min(1e6 * noise, square / 4)),
+            )
 
 
 class Blind(Stepper):
@@ -165,10 +180,11 @@ class Screened(Greedy):
         self.cost = m * n
         self.anchor = x.copy()
         norms = np.sqrt(system.norms_sq)
-        panels = np.zeros((-(-m // kernels.PANEL), n, kernels.PANEL), np.int16)
-        kernels.quantize(A, norms, panels)
-        product = np.empty(len(panels) * kernels.PANEL, np.float32)
-        scratch = (np.empty(n, np.float32), product, np.empty(m))
+        row = np.zeros(n + n % 2, np.int16)
+        pairs = row.view(np.int32)
+        panels = _aligned((-(-m // kernels.PANEL), len(pairs), kernels.PANEL))
+        kernels.quantize(A, norms, panels, row, pairs)
+        scratch = (row, pairs, _aligned((len(panels) * kernels.PANEL,)), np.empty(m))
         self.arrays = (A, system.b, x, self.anchor, norms, panels, *scratch)
 
     def advance(self, log: Vector, uniforms: Vector) -> int:
@@ -214,5 +230,5 @@ def best(system: System, task: Task) -> type[Stepper]:
     if not isinstance(A, np.ndarray):
         return Sparse
     m, n = A.shape
-    tall = m > max(2 * n, kernels.PANEL) or not _gram_fits(A)
-    return Screened if tall and A.dtype.kind == "f" and m > kernels.PANEL else Gram
+    tall = m > max(2 * n, 256) or not _gram_fits(A)
+    return Screened if tall and A.dtype.kind == "f" else Gram

@@ -1,0 +1,1 @@
+"""The replication: published figures, measuring protocol, verdicts, tables and plots."""

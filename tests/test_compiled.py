@@ -1,0 +1,143 @@
+"""The compiled engine against its naive twin, and what speed may not cost."""
+
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from kaczmarz import compiled, solve
+from kaczmarz.compiled import kernels, steppers
+
+KINDS = ["tall", "wide", "deficient", "sparse", "tree"]
+
+
+def assert_same_path(A, b, method, **options):
+    options = {"rng": 5, "maxiter": 600} | options
+    slow = solve(A, b, method, engine="reference", trace=True, **options)
+    fast = solve(A, b, method, engine="compiled", trace=True, **options)
+    assert fast.trace.rows.tolist() == slow.trace.rows.tolist()
+    assert fast.trace.set_sizes.tolist() == slow.trace.set_sizes.tolist()
+    assert fast.trace.residual_norms == pytest.approx(slow.trace.residual_norms, rel=1e-5)
+    assert fast.x == pytest.approx(slow.x, rel=1e-7, abs=1e-9)
+    assert np.array_equal(solve(A, b, method, engine="compiled", **options).x, fast.x)
+
+
+@pytest.mark.parametrize("complex_data", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_same_rows_as_the_reference(make_system, method, kind, complex_data):
+    assert_same_path(*make_system(kind, complex_data), method)
+
+
+@pytest.mark.parametrize("theta", [0, 0.2, 0.9])
+@pytest.mark.parametrize("kind", KINDS)
+def test_same_rows_for_any_theta_and_start(make_system, kind, theta):
+    A, b = make_system(kind, seed=1)
+    assert_same_path(A, b, "rgrk", theta=theta, x0=np.cos(np.arange(A.shape[1])))
+
+
+@pytest.mark.parametrize("method", ["gk", "grk", "rgrk"])
+@pytest.mark.parametrize("side", ["rows", "columns"])
+@pytest.mark.parametrize("kind", ["tall", "wide", "sparse"])
+def test_same_rows_when_badly_scaled(make_system, kind, side, method):
+    A, _ = make_system(kind)
+    rng = np.random.default_rng(2)
+    scales = sp.diags_array(10 ** rng.uniform(-4, 4, A.shape[side == "columns"]))
+    A = scales @ A if side == "rows" else A @ scales
+    assert_same_path(A, A @ rng.standard_normal(A.shape[1]), method)
+
+
+@pytest.mark.parametrize("method", ["gk", "grk", "rgrk"])
+def test_rows_closer_than_the_int16_copy_can_tell(make_system, method):
+    A, _ = make_system("tall")
+    A = np.vstack([A, A + 1e-7 * np.random.default_rng(3).standard_normal(A.shape)])
+    assert_same_path(A, A @ np.ones(21), method, maxiter=40)
+
+
+def test_a_full_gram_cache_changes_nothing(monkeypatch, make_system):
+    monkeypatch.setattr(steppers, "GRAM_BYTES", 5 * 330 * 16)
+    assert_same_path(*make_system("tall", complex_data=True), "gk")
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 300])
+def test_the_int16_estimate_stays_within_its_radius(n):
+    rng = np.random.default_rng(n)
+    A = rng.standard_normal((kernels.PANEL, n)) * 10 ** rng.uniform(-2, 2, n)
+    A[0], A[1] = np.eye(n)[0], -1
+    norms, row = np.linalg.norm(A, axis=1), np.zeros(n + n % 2, np.int16)
+    pairs, product = row.view(np.int32), np.empty(len(A), np.int32)
+    panels = np.empty((1, len(pairs), kernels.PANEL), np.int32)
+    kernels.quantize(A, norms, panels, row, pairs)
+    rounded = np.rint(A * (kernels.QUANTUM / norms[:, None]))
+    multiply = numba.njit(lambda *arrays: kernels._panel_product(arrays[0], 0, *arrays[1:]))
+    aligned_with_errors = np.sign(rounded - A * (kernels.QUANTUM / norms[:, None]))
+    for d in (*A[:3], *aligned_with_errors[2:6], rng.standard_normal(n)):
+        length, radius = kernels._displacement(d, np.zeros(n), row)
+        multiply(panels, pairs, product)
+        assert np.array_equal(product, rounded @ row[:n])
+        estimate = norms * length / kernels.QUANTUM**2 * product
+        assert (np.abs(estimate - A @ d) <= radius * norms).all()
+
+
+@pytest.mark.parametrize("store", [np.array, sp.csr_array])
+def test_no_drift_over_a_long_run(store):
+    rng = np.random.default_rng(4)
+    U, _, Vh = np.linalg.svd(rng.standard_normal((12, 12)))
+    A = store(U * np.geomspace(1, 0.015, 12) @ Vh)
+    b = A @ rng.standard_normal(12)
+    result = solve(A, b, rtol=1e-13, engine="compiled")
+    assert result.iterations > 10_000
+    assert np.linalg.norm(b - A @ result.x) <= 1e-13 * np.linalg.norm(b)
+
+
+def peak_bytes(A, b, method, **options):
+    solve(A, b, method, maxiter=1, engine="compiled")
+    tracemalloc.start()
+    solve(A, b, method, engine="compiled", **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def test_a_dense_row_and_column_are_not_filled_in(method):
+    m = 20_000
+    arrow = sp.block_array([[np.ones((1, 1)), np.ones((1, m))], [np.ones((m, 1)), sp.eye(m)]])
+    A = sp.csr_array(arrow)
+    assert peak_bytes(A, A @ np.cos(np.arange(m + 1)), method, maxiter=50) < 100 * (A.nnz + 2 * m)
+
+
+def test_nothing_grows_with_maxiter(make_system, method):
+    assert peak_bytes(*make_system("tall"), method, maxiter=10**12) < 10**6
+
+
+def test_python_regains_control_between_batches(monkeypatch, make_system):
+    batches = []
+
+    def advance(self, log, uniforms, original=steppers.Sparse.advance):
+        batches.append(len(log) * self.cost)
+        return original(self, log, uniforms)
+
+    monkeypatch.setattr(steppers.Sparse, "advance", advance)
+    solve(*make_system("tree"), rtol=0, maxiter=20_000, engine="compiled")
+    assert len(batches) > 5
+    assert max(batches) <= compiled.BATCH_WORK
+
+
+def test_threads_do_not_disturb_each_other(make_system):
+    systems = [make_system(kind, seed=seed) for kind in KINDS for seed in range(3)]
+
+    def run(system):
+        return solve(*system, "grk", rng=1, maxiter=5000, engine="compiled").x
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(run, systems))
+    assert all(np.array_equal(x, run(s)) for x, s in zip(together, systems, strict=True))
+
+
+def test_compiling_needs_no_writable_cache(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    with pytest.raises(RuntimeError, match="no locator"):
+        numba.njit(cache=True)(lambda v: v)
+    assert kernels.strict(lambda v: v + 1)(1) == 2

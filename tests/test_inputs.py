@@ -1,0 +1,135 @@
+"""Every kind of input gives the right answer or a message that names the cause."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from scipy.sparse.linalg import aslinearoperator
+
+from kaczmarz import solve
+
+A = np.array([[100, 20, 0], [0, 90, 30], [10, 0, 120], [50, 50, 50]])
+X = np.array([1.0, -2.0, 3.0])
+B = A @ X
+
+
+def read_only(array):
+    array = array.astype(float)
+    array.setflags(write=False)
+    return array
+
+
+def untidy_csr():
+    """A, with duplicate, unsorted and explicitly zero entries."""
+    data = np.hstack([A[:, ::-1] - 7.0, np.full((4, 3), 7.0), np.zeros((4, 1))]).ravel()
+    return sp.csr_array((data, np.tile([2, 1, 0, 0, 1, 2, 0], 4), np.arange(0, 29, 7)))
+
+
+FORMS = {
+    "list": A.tolist,
+    "int8": lambda: A.astype(np.int8),
+    "float32": lambda: A.astype(np.float32),
+    "big-endian": lambda: A.astype(">f8"),
+    "object": lambda: A.astype(object),
+    "fortran": lambda: np.asfortranarray(A, float),
+    "strided": lambda: np.repeat(A.astype(float), 2, axis=1)[:, ::2],
+    "read-only": lambda: read_only(A),
+    "matrix": lambda: sp.csr_matrix(A).todense(),
+    "frame": lambda: pd.DataFrame(A),
+    "nullable frame": lambda: pd.DataFrame(A, dtype="Int64"),
+    "sparse int8": lambda: sp.csr_array(A.astype(np.int8)),
+    "csr_matrix": lambda: sp.csr_matrix(A.astype(float)),
+    "untidy": untidy_csr,
+    **{
+        name: lambda name=name: sp.coo_array(A).asformat(name)
+        for name in ("coo", "csc", "bsr", "lil", "dok", "dia")
+    },
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_a(engine, method, form):
+    assert solve(FORMS[form](), B, method, rtol=1e-10, rng=0, engine=engine).x == pytest.approx(X)
+
+
+@pytest.mark.parametrize(
+    "b", [list(B), B[:, None], pd.Series(B), read_only(B), sp.csr_array(B[:, None])]
+)
+def test_forms_of_b(engine, b):
+    assert solve(A, b, rtol=1e-10, engine=engine).x == pytest.approx(X)
+
+
+@pytest.mark.parametrize("store", [np.array, sp.csr_array])
+def test_mixed_and_boolean_data(engine, method, store):
+    options = {"rtol": 1e-10, "rng": 0, "engine": engine}
+    assert solve(store(A), 1j * B, method, **options).x == pytest.approx(1j * X)
+    assert solve(store(A), B, method, x0=[1j, 0, 0], **options).x == pytest.approx(X)
+    assert solve(store(A > 0), (A > 0) @ X, method, **options).x == pytest.approx(X)
+
+
+def test_small_integer_duplicates_do_not_overflow(engine):
+    doubled = sp.coo_array((np.array([100, 100], np.int8), ([0, 0], [0, 0])))
+    assert solve(doubled, [400], engine=engine).x == pytest.approx([2])
+
+
+def test_inputs_are_not_modified(engine, method):
+    matrix, b, x0 = untidy_csr(), B.copy(), np.ones(3)
+    solve(matrix, b, method, x0=x0, engine=engine)
+    assert np.array_equal(matrix.data, untidy_csr().data)
+    assert np.array_equal(matrix.indices, untidy_csr().indices)
+    assert np.array_equal(b, B)
+    assert (x0 == 1).all()
+
+
+@pytest.mark.parametrize("store", [np.array, sp.csr_array])
+@pytest.mark.parametrize(
+    ("a_scale", "b_scale"), [(1e-200, 1e-200), (1e200, 1e200), (1, 1e-200), (1e-200, 1), (1, 1e300)]
+)
+def test_extreme_scales(engine, method, store, a_scale, b_scale):
+    plain = solve(store(A), B, method, rng=0, engine=engine)
+    scaled = solve(store(A * a_scale), B * b_scale, method, rng=0, engine=engine, trace=True)
+    assert scaled.converged
+    assert scaled.x / (b_scale / a_scale) == pytest.approx(plain.x, rel=1e-9)
+    assert scaled.residual_norm / b_scale == pytest.approx(plain.residual_norm, rel=1e-5)
+    assert scaled.trace.residual_norms[0] / b_scale == pytest.approx(np.linalg.norm(B))
+
+
+def test_rows_of_very_different_size(engine):
+    A = np.diag([1e100, 1e-100])
+    assert solve(A, A @ [1, 2], "rgrk", rtol=0, engine=engine).x == pytest.approx([1, 2])
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "words"),
+    [
+        ({"A": A * np.nan}, ValueError, "A contains NaN"),
+        ({"A": sp.csr_array(np.where(A == 90, np.inf, A))}, ValueError, "infinity, in row 1"),
+        ({"b": [1, np.inf, 0, 0]}, ValueError, "b contains NaN or infinity, at index 1"),
+        ({"x0": [np.nan] * 3}, ValueError, "x0 contains NaN"),
+        ({"b": [1, 2]}, ValueError, r"b has shape \(2,\)"),
+        ({"x_star": B}, ValueError, "x_star has shape"),
+        ({"A": np.empty((0, 3))}, ValueError, "A is empty"),
+        ({"A": [1, 2, 3, 4]}, ValueError, "two-dimensional"),
+        ({"A": [[1, 2], [3]]}, ValueError, "A is ragged"),
+        ({"A": [["1"]]}, TypeError, "A must hold numbers"),
+        ({"b": [1, None, 2, 3]}, TypeError, "b must hold numbers"),
+        ({"A": np.ma.masked_equal(A, 0)}, ValueError, "masked"),
+        ({"A": aslinearoperator(A)}, TypeError, "LinearOperator"),
+        ({"A": np.diag([1e200, 1e-200]), "b": [1, 1]}, ValueError, "rows of A range"),
+        ({"A": A * 1e-200, "b": B * 1e200}, ValueError, "overflows"),
+        ({"A": A * 1e200, "b": B * 1e-200}, ValueError, "underflows"),
+        ({"rtol": -1}, ValueError, "rtol"),
+        ({"atol": np.nan}, ValueError, "atol"),
+        ({"res_tol": "1e-6"}, TypeError, "res_tol"),
+        ({"maxiter": 1.5}, ValueError, "maxiter"),
+        ({"method": "rgrk", "theta": 1.5}, ValueError, r"theta must be in \[0, 1\]"),
+        ({"method": "grk", "theta": 0.5}, ValueError, "theta belongs"),
+        ({"method": "GK!"}, ValueError, "unknown method"),
+        ({"engine": "gpu"}, ValueError, "unknown engine"),
+        ({"rng": -1}, ValueError, "rng"),
+        ({"callback": 3}, TypeError, "callback"),
+    ],
+)
+def test_bad_input_is_named(change, error, words):
+    with pytest.raises(error, match=words):
+        solve(**{"A": A, "b": B} | change)
