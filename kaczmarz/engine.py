@@ -28,6 +28,7 @@ class Task:
     rng: "np.random.Generator | None"
     trace: bool
     callback: Callable[[Vector], object] | None
+    progress: Callable[[int], object] | None
 
 
 class Outcome(NamedTuple):

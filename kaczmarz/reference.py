@@ -125,6 +125,8 @@ def run(system: System, task: Task) -> Outcome:
             set_sizes.append(len(candidates))
         if task.callback is not None:
             task.callback(x)
+        if task.progress is not None:
+            task.progress(k)
 
     trace = None
     if task.trace:

@@ -39,6 +39,7 @@ def solve(
     engine: str = "auto",
     trace: bool = False,
     callback: Callable[[np.ndarray], object] | None = None,
+    progress: Callable[[int], object] | None = None,
 ) -> Result:
     """Solve the consistent system ``A x = b`` by projecting onto one equation at a time.
 
@@ -81,6 +82,9 @@ def solve(
         costs a product with A at each step.
     callback : callable, optional
         Called with a copy of x after each step.
+    progress : callable, optional
+        Called with the number of steps taken, at least a few times a second. Unlike `callback`
+        it does not slow the compiled engine.
 
     Returns
     -------
@@ -109,8 +113,9 @@ def solve(
         theta = 0.5 if method == "grk" else 1.0
     elif method != "rgrk":
         raise ValueError(f"theta belongs to method 'rgrk' alone, not to {method!r}")
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be callable, not {callback!r}")
+    for name, function in (("callback", callback), ("progress", progress)):
+        if function is not None and not callable(function):
+            raise TypeError(f"{name} must be callable, not {function!r}")
     randomized = method not in ("gk", "cyclic")
     if randomized or rng is not None:
         rng = inputs.as_generator(rng)
@@ -133,6 +138,7 @@ def solve(
         rng=rng if randomized else None,
         trace=bool(trace),
         callback=None if callback is None else report,
+        progress=progress,
     )
     return _result(system, _run(system, task, engine), consistent)
 

@@ -42,6 +42,7 @@ def run(system: System, task: Task) -> Outcome:
         if met or last:
             break
 
+        stepper = stepper.successor(task, k)
         stepper.restart(r, error, task.goal)
         until = min(task.maxiter, next_test(k, len(b))) if blind else task.maxiter
         batch = 1 if stepwise else min(BATCH_STEPS, max(1, BATCH_WORK // stepper.cost))
@@ -55,6 +56,8 @@ def run(system: System, task: Task) -> Outcome:
             k, uniforms = k + taken, uniforms[taken:]
             if task.trace:
                 history.append(log[:taken].copy())
+            if task.progress is not None:
+                task.progress(k)
             if taken < asked:
                 break
             if task.callback is not None:

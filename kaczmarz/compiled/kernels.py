@@ -10,6 +10,7 @@ because the stopping test may hold or because its running values have aged.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -59,6 +60,11 @@ QUANTUM = 32767.0
 PANEL = 64
 
 
+def _load_cached(cache: Any, signature: Any, context: Any) -> Any:
+    with cache._guard_against_spurious_io_errors():
+        return cache._load_overload(signature, context)
+
+
 def _jit(fastmath: tuple[str, ...] = ()) -> Callable[[Any], Any]:
     """Compile without the GIL, and without reference counts: no loop allocates."""
 
@@ -66,9 +72,15 @@ def _jit(fastmath: tuple[str, ...] = ()) -> Callable[[Any], Any]:
         options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
         options |= {"fastmath": set(fastmath), "no_cfunc_wrapper": True}
         try:
-            return numba.njit(cache=True, **options)(function)
+            compiled = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # there is no writable folder for the cache
             return numba.njit(**options)(function)
+        # Before it reads its cache Numba sets up its whole compiler, which doubles the start-up
+        # time. Loops without a runtime do not need that. The shortcut is private to Numba, so it
+        # is taken only in the versions that the tests have passed with.
+        if numba.version_info.short <= (0, 68):
+            compiled._cache.load_overload = partial(_load_cached, compiled._cache)
+        return compiled
 
     return decorate
 
@@ -99,7 +111,7 @@ def _threshold(state: Any, top: float, residual_sq: float) -> float:
 @vectorized
 def _scan(r: Vector, weights: Vector, keys: Vector) -> tuple[float, float]:
     """Fill keys with weights · |r|², and return their maximum and ‖r‖²."""
-    top, total = 0, 0.0
+    top, total = np.int64(0), 0.0
     for j in range(len(r)):
         square = _abs_sq(r[j])
         total += square
@@ -329,7 +341,7 @@ def _enclose(
     keys: Vector,
 ) -> tuple[float, float]:  # fmt: skip
     """Fill keys with upper bounds; return a lower bound on the true top key, and about ‖r‖."""
-    top, total = 0, 0.0
+    top, total = np.int64(0), 0.0
     for j in range(len(r)):
         estimate = abs(r[j] - norms[j] * scale * product[j])
         total += estimate * estimate
@@ -355,7 +367,8 @@ def screened_steps(
     for k in range(len(log)):
         length, radius = _displacement(x, anchor, direction)
         for p in range(len(panels)):  # to and fro: what was read last is still in the cache
-            _panel_product(panels, len(panels) - 1 - p if state.age & 1 else p, pairs, product)
+            turn = len(panels) - 1 - p if state.age & 1 else p
+            _panel_product(panels, turn, pairs, product)  # type: ignore[call-arg]
         top, estimate = _enclose(r, product, length / QUANTUM**2, radius, norms, weights, keys)
         doubt = radius * np.sqrt(state.frobenius_sq) if state.age else 0.0
         low = (estimate - doubt) ** 2 if estimate > doubt else 0.0

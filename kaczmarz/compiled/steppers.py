@@ -53,6 +53,10 @@ class Stepper:
         """Take steps and return how many; fewer than ``len(log)`` asks for a `restart`."""
         raise NotImplementedError
 
+    def successor(self, task: Task, k: int) -> "Stepper":
+        """Return the stepper that should go on after k steps."""
+        return self
+
     def current(self) -> Vector:
         """Return the current iterate."""
         return self.x
@@ -189,6 +193,11 @@ class Screened(Greedy):
 
     def advance(self, log: Vector, uniforms: Vector) -> int:
         return kernels.screened_steps(*self.shared(log, uniforms), *self.arrays)
+
+    def successor(self, task: Task, k: int) -> Stepper:
+        """A run that has cost as much as the Gram matrix would is long enough to deserve one."""
+        A = self.system.A
+        return Gram(self.system, task, self.x) if k >= 4 * len(A) and _gram_fits(A) else self
 
     def restart(self, r: Vector | None, error: float, goal: float) -> None:
         super().restart(r, error, goal)
