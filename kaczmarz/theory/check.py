@@ -115,7 +115,8 @@ def check_theorem1(
 
     x = system.x0.copy()
     walk = _walk(system, x, rule)
-    errors, log = [norm(x - x_star) ** 2], []
+    errors = [norm(x - x_star) ** 2]
+    log: list[tuple[Any, ...]] = []
     while True:
         k, error = len(log), np.sqrt(errors[-1])
         eta = rounding_level(k)

@@ -66,7 +66,8 @@ def check_exactly(A: Any, b: Any, steps: int = 20, *, strength: Any = 1) -> list
         if k == 0:
             first, k_step = 1 - ceiling / (weight * m), holds
         else:
-            k_step = error <= max(1 - ceiling / (alpha * beta * (m - 1)), 0) ** k * first * start
+            later = max(1 - ceiling / (alpha * beta * (m - 1)), Fraction(0))
+            k_step = error <= later**k * first * start
         sharper = lambda_at_most(gain * norms_sq[i])
         taken.append(ExactStep(int(i), tuple(map(int, R)), error, holds, bool(k_step), sharper))
     return taken

@@ -1,0 +1,89 @@
+"""The benchmark's records as tables and figures."""
+
+import pandas as pd
+
+from .. import style
+from ..verdicts import geometric_mean
+
+#: For each workload: its label, and the targets for the geometric mean and the least ratio.
+TARGETS = {
+    "tall": ("Tables 1–4, tall", 5, 3),
+    "wide": ("Tables 5–8, wide", 15, 0),
+    "sparse": ("Tables 9–10, sparse", 50, 0),
+    "large": ("large sparse", 1000, 0),
+}
+
+
+def _span(ratios: pd.Series, digits: int = 1) -> str:
+    mean = f"{geometric_mean(ratios):,.{digits}f}"
+    return (
+        mean
+        if len(ratios) == 1
+        else f"{mean} ({ratios.min():,.{digits}f}–{ratios.max():,.{digits}f})"
+    )
+
+
+def peer_table(peer: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the peer's time over ours against the targets, and GRK's time over GK's."""
+    rows = {}
+    for group, mine in peer[peer["group"].isin(TARGETS)].groupby("group", sort=False):
+        label, mean, least = TARGETS[group]
+        ratios = {style.NAMES[method]: mine["peer"] / mine[method] for method in ("gk", "rgrk")}
+        met = all(geometric_mean(r) >= mean and r.min() >= least for r in ratios.values())
+        rows[label] = {name: _span(r, int(mean < 50)) for name, r in ratios.items()} | {
+            "target": f"{mean:,}" + f", none under {least}" * bool(least),
+            "met": "yes" if met else "no",
+            "GRK / GK": "–" if group == "large" else _span(mine["grk"] / mine["gk"]),
+        }
+    return pd.DataFrame(rows).T
+
+
+def plot_peer(peer: pd.DataFrame) -> None:
+    """Plot the peer's time over ours for each of the paper's problems."""
+    groups = peer[peer["group"] != "large"].groupby("group", sort=False)
+    figure, panels = style.panels(len(groups), height=3.4)
+    for axes, (group, mine) in zip(panels, groups, strict=True):
+        for method in ("gk", "rgrk"):
+            axes.plot(
+                mine["peer"] / mine[method], mine["problem"].map(style.title), **style.dots(method)
+            )
+        axes.set(xlim=(0, None), xlabel="peer's time / ours", title=group)
+        axes.tick_params("y", labelsize=7)
+        axes.invert_yaxis()
+    style.legend(figure)
+
+
+def growth_table(growth: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate time and memory by size, and a step against one product with A."""
+    step = (growth["seconds"] - growth["one_step"]) / (growth["steps"] - 1)
+    measurable = step > 0.05 * growth["one_step"] / growth["steps"]
+    columns = {
+        "steps": growth["steps"].map("{:,}".format),
+        "time, ms": (1e3 * growth["seconds"]).map("{:,.1f}".format),
+        "set-up, ms": (1e3 * growth["one_step"]).map("{:,.1f}".format),
+        "step, µs": (1e6 * step).map("{:,.1f}".format).where(measurable, "–"),
+        "A x, µs": (1e6 * growth["product"]).map("{:,.0f}".format),
+        "A, MB": (growth["matrix_bytes"] / 1e6).map("{:,.1f}".format),
+        "extra, MB": (growth["peak_bytes"] / 1e6).map("{:,.1f}".format),
+    }
+    return pd.DataFrame(columns).set_index([growth["group"], growth["problem"].map(style.title)])
+
+
+def race_table(race: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate each solver's time over GK's; a problem outside the paper gets its own row."""
+    labels = {group: label for group, (label, _, _) in TARGETS.items()}
+    names = race["group"].map(labels).fillna(race["problem"].map(style.title))
+    solvers = {"rk": "RK", "lsqr": "LSQR", "direct": "direct"}
+    rows = {
+        label: {"GK, ms": f"{1e3 * geometric_mean(mine['gk']):.1f}"}
+        | {f"{name} / GK": _span(mine[solver] / mine["gk"], 2) for solver, name in solvers.items()}
+        for label, mine in race.groupby(names, sort=False)
+    }
+    return pd.DataFrame(rows).T
+
+
+def waits_table(waits: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the waits, in seconds."""
+    names = {"first": "first process", "later": "later process", "interrupt": "after Ctrl-C"}
+    seconds = waits.set_index("problem")[list(names)].rename(columns=names)
+    return seconds.map("{:.2f}".format).replace("nan", "–")

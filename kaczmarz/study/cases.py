@@ -1,0 +1,139 @@
+"""The problems of an experiment, and the random stream of each of its cells."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import lsqr
+
+from .. import theory
+from ..linalg import Matrix, Vector
+from ..problems import collection, read_matrix
+from ..problems.gaussian import gaussian
+from . import published
+
+
+def stream(seed: int, *cell: object) -> np.random.Generator:
+    """Return a generator that depends on the seed and the cell's labels, and on nothing else."""
+    digest = hashlib.sha256("/".join(map(str, cell)).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16])])
+
+
+class Problem(NamedTuple):
+    """A consistent system and its least-norm solution."""
+
+    A: Matrix
+    b: Vector
+    x_star: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A column of a table: a Gaussian shape or one matrix, from which problems are drawn."""
+
+    name: str
+    shape: tuple[int, int]
+    #: "gaussian", "collection", "constructed" or "file".
+    source: str
+    matrix: Matrix = None
+    #: A right-hand side to use in place of a drawn one.
+    b: Vector | None = None
+
+    @property
+    def table(self) -> int:
+        """The paper's table that holds this case, or 0."""
+        return 0 if self.source == "file" else int(published.figures()["table"].get(self.name, 0))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the entries in their order: reordered rows make another problem."""
+        if self.matrix is None:
+            return "drawn"
+        A = csr_array(self.matrix)
+        parts = A.indptr.astype("<i8"), A.indices.astype("<i8"), A.data.astype("<c16")
+        return "sha256:" + hashlib.sha256(b"".join(p.tobytes() for p in parts)).hexdigest()[:12]
+
+    @cached_property
+    def space(self) -> theory.RowSpace | None:
+        """The matrix's SVD, or None if it is too large."""
+        try:
+            return theory.row_space(self.matrix)
+        except theory.TooLarge:
+            return None
+
+    def draw(self, seed: int, *labels: object) -> Problem:
+        """Draw a problem. A given b is replaced with its part in the range of A."""
+        rng = stream(seed, self.name, "problem", *labels)
+        if self.matrix is None:
+            return Problem(*gaussian(*self.shape, rng))
+        A = self.matrix
+        b = A @ rng.standard_normal(self.shape[1]) if self.b is None else self.b
+        if self.space is not None:
+            x_star = self.space.solve(b)
+        else:
+            x_star, stop = lsqr(A, b, atol=1e-14, btol=1e-14, conlim=0, iter_lim=20_000)[:2]
+            if stop == 7:
+                raise ValueError(
+                    f"RES needs A†b, but {self.name} is too large for an SVD "
+                    "and too ill-conditioned for 20,000 steps of LSQR"
+                )
+        return Problem(A, b if self.b is None else A @ x_star, x_star)
+
+    def properties(self) -> dict[str, object]:
+        """Return shape, density in per cent, rank, and σ_max over the least positive σ."""
+        (m, n), space = self.shape, self.space
+        return {
+            "problem": self.name,
+            "source": self.source,
+            "m": m,
+            "n": n,
+            "density": 100 * csr_array(self.matrix).count_nonzero() / (m * n),
+            "rank": space.rank if space else np.nan,
+            "cond": space.sigma[0] / space.sigma[-1] if space and space.rank else np.nan,
+        }
+
+
+def case(name: str) -> Case:
+    """Return a Gaussian shape such as "1000x50", or a matrix of the collection."""
+    if shape := re.fullmatch(r"([1-9]\d*)x([1-9]\d*)", name):
+        return Case(name, (int(shape[1]), int(shape[2])), "gaussian")
+    found = collection.find(name)
+    source = "constructed" if found.source == "constructed" else "collection"
+    return Case(found.name, found.matrix.shape, source, found.matrix)
+
+
+def file_or_case(name: str) -> Case:
+    """Return the matrix in the file of this name if there is one, and else `case(name)`."""
+    if Path(name).is_file():
+        A = read_matrix(name)
+        return Case(Path(name).name, A.shape, "file", A)
+    try:
+        return case(name)
+    except (ValueError, collection.MatrixUnavailable) as error:
+        raise ValueError(f"there is no file {name!r}, and as a name: {error}") from error
+
+
+def gather(names: Iterable[str]) -> tuple[list[Case], dict[str, str]]:
+    """Return the cases that can be had, and the reason for each of the others."""
+    cases, missing = [], {}
+    for name in published.expand(names):
+        try:
+            cases.append(case(name))
+        except collection.MatrixUnavailable as reason:
+            missing[name.rpartition("/")[2]] = str(reason)
+    return cases, missing
+
+
+def describe(cases: list[Case], missing: dict[str, str]) -> pd.DataFrame:
+    """Tabulate the properties of some matrices, and why others are missing."""
+    rows = [case.properties() for case in cases if case.matrix is not None]
+    rows += [{"problem": name, "source": "missing", "reason": why} for name, why in missing.items()]
+    columns = ["problem", "source", "m", "n", "density", "rank", "cond", "reason"]
+    return pd.DataFrame(rows, columns=columns)

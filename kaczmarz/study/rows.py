@@ -1,0 +1,142 @@
+"""Which rows the three rules choose, and what scaling the rows does to them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .. import reference, solve
+from ..linalg import Vector, abs_sq
+from ..system import System, prepare
+from . import style
+from .cases import Case, Problem, stream
+from .progress import counted
+from .protocol import Protocol
+from .published import METHODS
+
+
+def printed_set(r: Vector, norms_sq: Vector, theta: float) -> Vector:
+    """Return V_k, or U_k for θ = ½, by the formulas as printed. Rounding can leave it empty."""
+    r_sq, residual_sq = abs_sq(r), np.linalg.norm(r) ** 2
+    epsilon = theta / residual_sq * (r_sq / norms_sq).max() + (1 - theta) / norms_sq.sum()
+    return np.flatnonzero(r_sq >= epsilon * residual_sq * norms_sq)
+
+
+def _steps(
+    system: System, method: str, protocol: Protocol, rng: np.random.Generator
+) -> Iterator[tuple[Vector, reference.Step]]:
+    """Yield each step of a run to the protocol's tolerance, with the residual before it."""
+    x, r, x_star = system.x0.copy(), system.b, system.x_star
+    assert x_star is not None
+    theta, random = 0.5 if method == "grk" else 1.0, None if method == "gk" else rng
+    walk = reference.steps(method, system.A, system.b, x, system.norms_sq, theta, random)
+    goal = protocol.tolerance * abs_sq(x_star).sum()
+    for _ in range(protocol.maxiter):
+        if abs_sq(x - x_star).sum() <= goal:
+            return
+        step = next(walk)
+        yield r, step
+        assert step.residual is not None
+        r = step.residual
+
+
+def census(cases: Sequence[Case], protocol: Protocol) -> pd.DataFrame:
+    """Count, for each case and method, the steps that are the longest, or the largest residual."""
+    rows = []
+    for case in counted(cases):
+        problem = case.draw(protocol.seed)
+        system = prepare(problem.A, problem.b, x_star=problem.x_star)
+        for method in METHODS:
+            tally = np.zeros(5, int)
+            for r, step in _steps(
+                system, method, protocol, stream(protocol.seed, case.name, method, 0)
+            ):
+                r_sq, size = abs_sq(r), len(step.candidates)
+                distances_sq = r_sq / system.norms_sq
+                longest = distances_sq[step.row] >= (1 - 1e-12) * distances_sq.max()
+                tally += (1, longest, step.row == r_sq.argmax(), size > 1, size)
+            rows.append((case.name, case.fingerprint, case.table, method, case.shape[0], *tally))
+    counts = ["steps", "longest", "first_largest", "tied", "candidates"]
+    return pd.DataFrame(rows, columns=["problem", "fingerprint", "table", "method", "m", *counts])
+
+
+def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
+    """Plot the size of each method's candidate set along its own run."""
+    figure, panels = style.panels(len(cases), sharey=True)
+    for axes, case in zip(panels, cases, strict=True):
+        problem = case.draw(protocol.seed)
+        for method, letter in zip(METHODS, "UVR", strict=True):
+            options = protocol.options(problem, method)
+            options["engine"] = "reference"
+            rng = stream(protocol.seed, case.name, method, 0)
+            trace = solve(problem.A, problem.b, method, rng=rng, trace=True, **options).trace
+            assert trace is not None
+            label = rf"$|\mathcal{{{letter}}}_k|$, {style.NAMES[method]}"
+            size = 1.5 if method == "gk" else 3
+            axes.plot(trace.set_sizes, markersize=size, **style.dots(method) | {"label": label})
+        axes.set(yscale="log", xlabel="step", title=style.title(case.name))
+    panels[0].set_ylabel("rows in the set")
+    style.legend(figure)
+
+
+def scaling(case: Case, protocol: Protocol, decades: Sequence[float], draws: int) -> pd.DataFrame:
+    """Multiply each equation by a random factor, and count steps and changes of path."""
+    rows = []
+    for draw in range(draws):
+        A, b, x_star = case.draw(protocol.seed, draw)
+        exponents = stream(protocol.seed, case.name, "scales", draw).uniform(-0.5, 0.5, len(b))
+        for method in METHODS:
+            paths = {}
+            for spread in dict.fromkeys([0.0, *decades]):
+                scales = 10 ** (spread * exponents)
+                problem = Problem(A * scales[:, None], b * scales, x_star)
+                rng = stream(protocol.seed, case.name, method, "draw", draw)
+                options = protocol.options(problem, method)
+                result = solve(problem.A, problem.b, method, rng=rng, trace=True, **options)
+                assert result.trace is not None
+                paths[spread] = result.trace.rows
+                same = np.array_equal(paths[spread], paths[0.0])
+                rows.append(
+                    (case.name, method, spread, draw, result.iterations, result.converged, same)
+                )
+    columns = ["problem", "method", "decades", "run", "iterations", "converged", "same_path"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def plot_scaling(records: pd.DataFrame) -> None:
+    """Plot steps against the spread of the row scales: the median and the middle 80% of draws."""
+    figure, (axes,) = style.panels()
+    for method, mine in records.groupby("method", sort=False):
+        steps = mine.groupby("decades")["iterations"].quantile([0.1, 0.5, 0.9]).unstack()
+        look = style.dots(method) | style.line(method)
+        axes.fill_between(steps.index, steps[0.1], steps[0.9], color=look["color"], alpha=0.2, lw=0)
+        axes.plot(steps[0.5], **look)
+    axes.set(yscale="log", xlabel="spread of the row scales, in decades", ylabel="steps")
+    style.legend(figure)
+
+
+def plot_paths(A: np.ndarray, x_star: Vector, steps: int, seed: int) -> None:
+    """Draw the lines of a system in two unknowns, and each method's first steps from zero."""
+    b, reach = A @ x_star, 1.3 * np.linalg.norm(x_star)
+    _, panels = style.panels(3, height=2.9, sharex=True, sharey=True)
+    for axes, method in zip(panels, ("gk", "rgrk", "grk"), strict=True):
+        for number, a in enumerate(A, 1):
+            along = np.array([-a[1], a[0]]) / np.linalg.norm(a)
+            along *= np.sign(along @ x_star)
+            axes.axline(x_star, x_star + along, color=style.GREY, linewidth=0.4 * np.linalg.norm(a))
+            axes.text(*(x_star + 0.24 * reach * along), str(number), ha="center", va="center",
+                      bbox={"color": "white", "pad": 0.5})  # fmt: skip
+        paths: dict[tuple[float, ...], Vector] = {}
+        for run in range(50):  # a randomized method has several paths: show each first step once
+            path: list[Vector] = [np.zeros(2)]
+            rng = stream(seed, "picture", method, run)
+            solve(A, b, method, maxiter=steps, rng=rng, callback=path.append)
+            paths.setdefault(tuple(path[1]), np.array(path))
+        for points in paths.values():
+            axes.plot(*points.T, **style.dots(method) | style.line(method))
+        axes.plot(*x_star, "*", color=style.INK, markersize=9)
+        limits = (-0.2 * reach, reach)
+        axes.set(
+            xlim=limits, ylim=limits, aspect=1, xlabel="first unknown", title=style.NAMES[method]
+        )
+    panels[0].set_ylabel("second unknown")

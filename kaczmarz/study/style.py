@@ -1,0 +1,77 @@
+"""One colour for each method, from Okabe and Ito's palette, and a dash and marker to match."""
+
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+NAMES = {
+    "gk": "GK",
+    "grk": "GRK",
+    "rgrk": "RGRK",
+    "gk-random": "randomized GK",
+    "rk": "RK",
+    "cyclic": "cyclic",
+}
+_LOOKS = {
+    "gk": ("#D55E00", "-", "o"),
+    "grk": ("#0072B2", "--", "s"),
+    "rgrk": ("#009E73", "-.", "^"),
+    "gk-random": ("#E69F00", (0, (1, 3)), "v"),
+    "rk": ("#CC79A7", (0, (4, 1, 1, 1, 1, 1)), "D"),
+    "cyclic": ("#56B4E9", ":", "P"),
+}
+#: For what is not a method: bounds, published values, other solvers.
+INK, GREY = "#222222", "#888888"
+
+
+def apply() -> None:
+    """Set Matplotlib's defaults for the book."""
+    mpl.rcParams.update(
+        {
+            "figure.dpi": 150,
+            "figure.facecolor": "white",
+            "font.size": 9,
+            "axes.titlesize": 9.5,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "legend.frameon": False,
+            "lines.markersize": 4,
+        }
+    )
+
+
+def line(method: str) -> dict[str, Any]:
+    """Return the keywords that draw a method as a line."""
+    colour, dash, _ = _LOOKS[method]
+    return {"color": colour, "linestyle": dash, "label": NAMES[method]}
+
+
+def dots(method: str) -> dict[str, Any]:
+    """Return the keywords that draw a method as markers."""
+    return line(method) | {"linestyle": "none", "marker": _LOOKS[method][2]}
+
+
+def panels(
+    columns: int = 1, rows: int = 1, height: float = 2.9, **shared: Any
+) -> tuple[Figure, Any]:
+    """Return a figure as wide as the page, and a flat array of its axes."""
+    figure, axes = plt.subplots(rows, columns, figsize=(7, height), layout="constrained", **shared)
+    return figure, np.ravel(axes)
+
+
+def legend(figure: Figure) -> None:
+    """Put one legend above the figure, for the labels of all its axes."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=6)
+
+
+def title(problem: str) -> str:
+    """Spell a Gaussian shape with a multiplication sign."""
+    rows, _, columns = problem.partition("x")
+    return f"{rows}×{columns}" if rows.isdigit() and columns.isdigit() else problem

@@ -1,0 +1,165 @@
+"""Theorem 1 on many problems, and the figures that show how tight it is."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import hadamard
+
+from .. import theory
+from ..linalg import Matrix, Vector, row_norms_sq
+from . import style
+from .cases import Case, stream
+from .progress import counted
+
+CHECKS = ("first step", "later steps", "k steps", "sharper", "pythagoras", "last row")
+
+
+def complex_cases(seed: int) -> list[Case]:
+    """Return a tall, a wide and a rank-deficient complex Gaussian matrix."""
+    rng = stream(seed, "complex")
+
+    def draw(m: int, n: int) -> np.ndarray:
+        return rng.standard_normal((m, n)) + 1j * rng.standard_normal((m, n))
+
+    matrices = {
+        "complex 400x40": draw(400, 40),
+        "complex 40x400": draw(40, 400),
+        "complex rank 20": draw(200, 20) @ draw(20, 100),
+    }
+    return [Case(name, A.shape, "complex", A) for name, A in matrices.items()]
+
+
+def tied_systems() -> dict[str, tuple[np.ndarray, Vector]]:
+    """Return systems whose residuals tie exactly, many at a time, even in floating point."""
+    identity, lengths = np.eye(64), 2.0 ** (np.arange(64) % 4)
+    cube = np.array(list(product([-1.0, 0.0, 1.0], repeat=4)))
+    return {
+        "identity": (identity, np.ones(64)),
+        "mixed lengths": (np.diag(lengths), np.ones(64)),
+        "Hadamard": (hadamard(64).astype(float), np.ones(64)),
+        "repeated rows": (np.vstack([identity[:16, :16]] * 8), np.ones(128)),
+        "all sign patterns": (cube, cube @ [1.0, 2.0, 0.0, 0.0]),
+    }
+
+
+def _systems(cases: Sequence[Case], seed: int) -> Iterator[tuple[str, str, str, Matrix, Vector]]:
+    families = {"gaussian": "Gaussian", "complex": "complex"}
+    for case in counted([*cases, *complex_cases(seed)]):
+        A, b, _ = case.draw(seed)
+        family = families.get(case.source, "SuiteSparse")
+        yield family, case.name, "drawn" if family == "complex" else case.fingerprint, A, b
+    for name, (A, b) in tied_systems().items():
+        yield "large ties", name, "built", A, b
+
+
+def decrease_ratios(check: theory.Theorem1Check, factors: Vector) -> Vector:
+    """Return each step's real decrease of the squared error, over the guaranteed one."""
+    return (1 - check.errors[1:] / check.errors[:-1]) / (1 - factors)
+
+
+def survey(
+    cases: Sequence[Case], seed: int, tolerance: float
+) -> tuple[pd.DataFrame, dict[str, theory.Theorem1Check]]:
+    """Check every step on the cases, on complex matrices and on systems with large ties."""
+    rows, checks = [], {}
+    for family, name, fingerprint, A, b in _systems(cases, seed):
+        check = checks[name] = theory.check_theorem1(A, b, res_tol=tolerance)
+        lam, m, norms_sq = check.lambda_min, len(b), row_norms_sq(A)
+        shortest = norms_sq[norms_sq > 0].min()
+        rows.append(
+            {"family": family, "problem": name, "fingerprint": fingerprint, "steps": check.steps}
+            | check.violations
+            | {
+                "slack": np.median(decrease_ratios(check, check.step_factors)),
+                "sharp_slack": np.median(decrease_ratios(check, check.sharp_factors)),
+                "allowance": np.max(
+                    check.allowances / check.errors[:-1] / (1 - check.step_factors)
+                ),
+                "alpha": check.alpha,
+                "beta_over_shortest": check.beta / shortest,
+                "gk_factor": 1 - lam / (check.alpha * check.beta * (m - 1)),
+                "range_low": 1 - lam / (shortest * (m - 1)),
+                "range_high": 1 - lam / (m * norms_sq.sum() * (m - 1)),
+                "grk_factor": theory.grk_factor(lam, norms_sq),
+                "rgrk_factor": theory.rgrk_factor(lam, norms_sq),
+            }
+        )
+    return pd.DataFrame(rows), checks
+
+
+def survey_table(records: pd.DataFrame) -> pd.DataFrame:
+    """Count problems, steps and violations in each family."""
+    families = records.assign(problems=1).groupby("family", sort=False)
+    counts = families[["problems", "steps", *CHECKS]].sum()
+    counts.loc["all"] = counts.sum()
+    blocks = ["checked"] * 2 + ["violations"] * len(CHECKS)
+    counts.columns = pd.MultiIndex.from_arrays([blocks, counts.columns.str.replace("pyth", "Pyth")])
+    return counts.map("{:,}".format)
+
+
+def exact_survey(seed: int, systems: int, steps: int) -> pd.DataFrame:
+    """Check small random integer systems in rational arithmetic."""
+    rows = []
+    for number in range(systems):
+        rng = stream(seed, "exact", number)
+        shape = rng.integers(2, 7), rng.integers(2, 5)
+        A, z = np.zeros(shape, int), np.zeros(shape[1], int)
+        while not (A @ z).any():
+            A, z = rng.integers(-2, 3, shape), rng.integers(-2, 3, shape[1])
+        taken = theory.check_exactly(A, A @ z, steps)
+        broken = sum(not (s.holds and s.holds_k_step and s.holds_sharper) for s in taken)
+        rows.append((f"system {number}", len(taken), sum(len(s.tied) > 1 for s in taken), broken))
+    return pd.DataFrame(rows, columns=["problem", "steps", "tied", "violations"])
+
+
+def attained_table(m: int) -> pd.DataFrame:
+    """Tabulate, in exact fractions, the real and the guaranteed factors for I x = (1, …, 1)."""
+    rows, before = [], Fraction(m)
+    for k, step in enumerate(theory.check_exactly(np.eye(m, dtype=int), [1] * m)):
+        tied, count = len(step.tied), m - 1 if k else m
+        bounds = 1 - Fraction(1, count), 1 - Fraction(1, tied * tied * count)
+        rows.append((tied, step.error / before, *bounds))
+        before = step.error
+    columns = ["rows tied", "real factor", "sharper bound", "Theorem 1"]
+    return pd.DataFrame(rows, columns=columns).astype(str).rename(index="step {}".format)
+
+
+def smallest_nonzero_residual(r: Vector, norms_sq: Vector) -> int:
+    """A rule that is wrong on purpose."""
+    size = np.abs(r)
+    return int(np.where(size > 1e-9 * size.max(), size, np.inf).argmin())
+
+
+def plot_errors(checks: dict[str, theory.Theorem1Check]) -> None:
+    """Plot the real error under the bounds."""
+    figure, panels = style.panels(len(checks))
+    for axes, (name, check) in zip(panels, checks.items(), strict=True):
+        axes.plot(check.k_step_bounds / check.errors[0], ":", color=style.INK, label="k-step bound")
+        for factors, dash, colour, label in (
+            (check.step_factors, "--", style.INK, "step bounds, multiplied"),
+            (check.sharp_factors, "-", style.GREY, "sharper bounds, multiplied"),
+        ):
+            axes.plot(np.append(1, factors.cumprod()), dash, color=colour, label=label, lw=1.1)
+        real = check.errors / check.errors[0]
+        axes.plot(np.where(real > 1e-20, real, np.nan), **style.line("gk"))
+        axes.set(yscale="log", xlabel="step", title=style.title(name))
+    panels[0].set_ylabel("RES")
+    style.legend(figure)
+
+
+def plot_decrease(checks: dict[str, theory.Theorem1Check]) -> None:
+    """Plot each step's real relative decrease against the guaranteed one."""
+    figure, panels = style.panels(len(checks))
+    for axes, (name, check) in zip(panels, checks.items(), strict=True):
+        real = 1 - check.errors[1:] / check.errors[:-1]
+        look = style.dots("gk") | {"label": "Theorem 1", "markersize": 2}
+        axes.plot(1 - check.sharp_factors, real, "+", color=style.GREY, label="sharper bound")
+        axes.plot(1 - check.step_factors, real, **look)
+        ends = [(1 - check.step_factors).min() / 2, 1]
+        axes.plot(ends, ends, color=style.INK, linewidth=0.7, label="real = guaranteed")
+        axes.set(xscale="log", yscale="log", xlabel="guaranteed decrease", title=style.title(name))
+    panels[0].set_ylabel("real decrease")
+    style.legend(figure)
