@@ -1,0 +1,57 @@
+PYTHON ?= python3
+PROFILE ?= paper
+VENV ?= .venv
+BIN = $(VENV)/bin
+READY = $(VENV)/.installed
+PEER = build/peer
+
+.NOTPARALLEL:
+.PHONY: help setup book verify test lint bench lab lock reference
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+
+setup: $(READY) ## Create the environment (every other target does this for you)
+
+book: $(READY) ## Run the notebooks and build build/html (PROFILE=quick for a short run)
+	$(BIN)/kaczmarz book --profile $(PROFILE) $(ARGS)
+
+verify: $(READY) ## Compare the build with the reference results
+	$(BIN)/kaczmarz verify
+
+test: $(READY) ## Run the tests
+	$(BIN)/pytest $(ARGS)
+
+lint: $(READY) ## Check style, types, the citation file and the workflow
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format --default-filetype yaml CITATION.cff
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+# The peer's import name is also ours, so it gets a folder of its own.
+bench: $(READY) ## Run the benchmark against kaczmarz-algorithms, into build/bench
+	test -d $(PEER) || $(BIN)/pip install --quiet --no-deps --target $(PEER) kaczmarz-algorithms==0.8.1
+	$(BIN)/kaczmarz book --out build/bench --only benchmark -p peer $(PEER) --force $(ARGS)
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	mkdir -p $(VENV)/share/jupyter/lab/settings
+	echo '{"@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Jupytext Notebook", "myst": "Jupytext Notebook"}}}' \
+		> $(VENV)/share/jupyter/lab/settings/overrides.json
+	PATH="$(abspath $(BIN)):$$PATH" jupyter lab book $(ARGS)
+
+lock: $(READY) ## Maintainers: update requirements.lock from pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command "make lock" pyproject.toml -o requirements.lock
+
+reference: $(READY) ## Maintainers: store the results of make book and make bench as the reference
+	$(BIN)/kaczmarz reference
+	test ! -d build/bench || $(BIN)/kaczmarz reference --out build/bench
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing the locked packages; this takes a few minutes, once."
+	$(BIN)/pip install --quiet --no-deps -r requirements.lock
+	$(BIN)/pip install --quiet --no-deps -e .
+	touch $@

@@ -1,0 +1,139 @@
+"""From a profile, through papermill, to a Jupyter Book."""
+
+import os
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from pathlib import Path
+
+import pandas as pd
+
+from .. import atomic
+from ..locations import BOOK
+from ..problems.collection import network_is_down
+from ..study import records, verdicts
+from ..study.provenance import provenance
+from . import chapters, execute, site, stamps
+from .chapters import Chapter
+from .execute import BuildFailed
+from .output import Output
+
+__all__ = ["BuildFailed", "build_book"]
+
+
+def build_book(
+    out: Path,
+    profile: str = "paper",
+    only: Sequence[str] = (),
+    parameters: Sequence[Sequence[str]] = (),
+    *,
+    repository: str = "",
+    jobs: int = 2,
+    force: bool = False,
+    book: Path = BOOK,
+) -> Path:
+    """Run the notebooks that are not up to date, build the site, and return its first page."""
+    start = time.perf_counter()
+    repository = repository.rstrip("/").removesuffix(".git")
+    if repository and not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", repository):
+        raise ValueError(
+            f"the repository must be https://github.com/OWNER/NAME, not {repository!r}"
+        )
+    if jobs < 1:
+        raise ValueError("--jobs must be at least 1")
+    plan, output = chapters.plan(book, profile), Output(out)
+    chosen = chapters.select(plan, only or list(plan))
+    for key, text in parameters:
+        chapters.override(chosen, key, text)
+    notebooks = [f"notebooks/{name}.ipynb" for name in plan]
+    output.require_free(["html/index.html", "results/tables.csv", *notebooks])
+
+    queue = _queue(plan, chosen, output)
+    data = {}
+    for chapter in queue:
+        try:
+            data[chapter.name] = stamps.matrices(chapter)
+        except ValueError as error:
+            raise ValueError(f"{chapter.name}.md: {error}") from error
+    for name in sorted({n for found in data.values() for n in found if found[n] == "missing"}):
+        _say(f"{name} cannot be had, and will show as not run")
+    _run_all(queue, data, output, jobs, force)
+    _write_summary(output)
+    _say("building the site")
+    site.render(book, plan, output, repository)
+    page = out / "html" / ("index.html" if not only else f"{only[0]}.html")
+    _say(f"done in {time.perf_counter() - start:.0f} s: {page}")
+    return page
+
+
+def _say(text: str) -> None:
+    print(f"{text}\n", end="", flush=True)  # one write, since several threads report
+
+
+def _queue(plan: dict[str, Chapter], chosen: list[Chapter], out: Output) -> list[Chapter]:
+    """Add to the chosen chapters what they lack, and the pages that sum up what is then there."""
+    names = {chapter.name for chapter in chosen}
+    present = {name for name, chapter in plan.items() if site.has_run(chapter, out)}
+    for chapter in reversed(plan.values()):
+        if chapter.name in names:
+            names |= set(chapter.needs) - present
+    for chapter in plan.values():
+        if names & set(chapter.after) and set(chapter.needs) <= names | present:
+            names.add(chapter.name)
+    return [chapter for name, chapter in plan.items() if name in names]
+
+
+def _run_all(
+    queue: list[Chapter], data: dict[str, dict[str, str]], out: Output, jobs: int, force: bool
+) -> None:
+    """Start each chapter once those it reads have finished. The first failure stops the rest."""
+    # The look-ups above have shown whether there is a network; no notebook need try again.
+    environment = {"KACZMARZ_OFFLINE": "1"} if network_is_down() else {}
+    for variable in ("KACZMARZ_MATRICES", "KACZMARZ_CACHE"):
+        if folder := os.environ.get(variable):
+            environment[variable] = str(Path(folder).expanduser().absolute())
+    children: list[subprocess.Popen[str]] = []
+
+    def build(chapter: Chapter) -> str:
+        stamp = stamps.stamp(chapter, data[chapter.name], out)
+        if not force and execute.is_current(chapter, stamp, out):
+            return "up to date"
+
+        def report(text: str) -> None:
+            _say(f"  {chapter.name}: {text}")
+
+        report("running")
+        return f"{execute.run(chapter, stamp, out, environment, report, children):.0f} s"
+
+    waiting, finished = list(queue), 0
+    running: dict[Future[str], Chapter] = {}
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            while waiting or running:
+                unfinished = {chapter.name for chapter in [*waiting, *running.values()]}
+                ready = [chapter for chapter in waiting if not unfinished & set(chapter.after)]
+                for chapter in ready[: jobs - len(running)]:
+                    waiting.remove(chapter)
+                    running[pool.submit(build, chapter)] = chapter
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    finished += 1
+                    _say(f"[{finished}/{len(queue)}] {running.pop(future).name}: {future.result()}")
+        finally:
+            while running:  # a chapter may be just about to start its process
+                for child in children:
+                    child.terminate()
+                running = {future: running[future] for future in wait(running, 1).not_done}
+
+
+def _write_summary(out: Output) -> None:
+    """Write ``results/tables.csv``: the 156 published counts, and our verdict on each."""
+    paths = [out.root / "results" / f"{name}.csv" for name in verdicts.TABLE_RUNS]
+    runs = [records.read(path) for path in paths if path.exists()]
+    summary = verdicts.summarize(pd.concat(runs) if runs else None)
+    with tempfile.TemporaryDirectory() as temporary:
+        text = records.plain_csv(summary.assign(format=records.FORMAT, **provenance()))
+        atomic.write_text(Path(temporary, "results/tables.csv"), text)
+        out.publish("summary", Path(temporary))

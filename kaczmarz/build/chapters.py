@@ -1,0 +1,137 @@
+"""The book's notebooks, and the parameters that a profile and the command line give them."""
+
+import ast
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jupytext
+from nbformat import NotebookNode
+
+#: Parameters that may name a file or folder, relative to where the command was typed.
+PATHS = ("matrix", "rhs", "peer")
+
+
+@dataclass
+class Chapter:
+    """A text notebook, and what it is to be run with."""
+
+    name: str
+    notebook: NotebookNode
+    #: Chapters whose results it cannot do without.
+    needs: list[str]
+    #: Chapters whose results it reads if there are any; these include `needs`.
+    after: list[str]
+    #: Whether it shows committed reference results.
+    reads_reference: bool
+    #: Every parameter that the notebook declares, with its value for this build.
+    parameters: dict[str, Any]
+    #: The parameters that the command line set, as typed.
+    overrides: dict[str, str] = field(default_factory=dict)
+
+
+def code(notebook: NotebookNode) -> list[NotebookNode]:
+    """Return the author's code cells, without the one that papermill adds."""
+    cells = (cell for cell in notebook.cells if cell.cell_type == "code")
+    return [cell for cell in cells if "injected-parameters" not in cell.metadata.get("tags", [])]
+
+
+def declared(name: str, notebook: NotebookNode) -> dict[str, tuple[Any, str]]:
+    """Return each parameter's default and the comment beside it.
+
+    Defaults must be literals: papermill would not recompute a derived one.
+    """
+    found = {}
+    for cell in code(notebook):
+        if "parameters" not in cell.metadata.get("tags", []):
+            continue
+        lines = cell.source.splitlines()
+        try:
+            for statement in ast.parse(cell.source).body:
+                match statement:
+                    case ast.Assign(targets=[ast.Name(id=key)], value=value, end_lineno=int(end)):
+                        found[key] = ast.literal_eval(value), lines[end - 1].partition("  # ")[2]
+                    case _:
+                        raise ValueError(ast.unparse(statement))
+        except (ValueError, SyntaxError) as error:
+            raise ValueError(f"{name}.md: its parameters cell may only assign literals") from error
+    return found
+
+
+def plan(book: Path, profile: str) -> dict[str, Chapter]:
+    """Read the chapters, in the order in which they should start, and apply a profile."""
+    settings = tomllib.loads((book / "profiles.toml").read_text("utf-8"))
+    listed = settings.pop("chapters")
+    if profile not in settings:
+        raise ValueError(f"unknown profile {profile!r}: choose from {', '.join(settings)}")
+    chapters = {}
+    for name, entry in listed.items():
+        notebook = jupytext.read(book / f"{name}.md", fmt="md:myst")
+        needs = entry.get("needs", [])
+        after = [other for other in listed if other != name] if entry.get("last") else needs
+        defaults = {key: value for key, (value, _) in declared(name, notebook).items()}
+        chapters[name] = Chapter(name, notebook, needs, after, "reference" in entry, defaults)
+
+    shared = {key: value for key, value in settings[profile].items() if not isinstance(value, dict)}
+    for chapter in chapters.values():
+        if "profile" in chapter.parameters:
+            chapter.parameters["profile"] = profile
+    for key, value in shared.items():
+        for chapter in _declaring(key, list(chapters.values())):
+            chapter.parameters[key] = value
+    for name in settings[profile].keys() - shared.keys():
+        for key, value in settings[profile][name].items():
+            _declaring(key, select(chapters, [name]))[0].parameters[key] = value
+    return chapters
+
+
+def select(chapters: dict[str, Chapter], names: Sequence[str]) -> list[Chapter]:
+    """Return the named chapters."""
+    for name in names:
+        if name not in chapters:
+            raise ValueError(f"unknown chapter {name!r}: choose from {', '.join(sorted(chapters))}")
+    return [chapters[name] for name in names]
+
+
+def override(chapters: Sequence[Chapter], key: str, text: str) -> None:
+    """Apply ``-p key text`` to each of the chapters that declares `key`."""
+    if key == "profile":
+        raise ValueError("choose the profile with --profile")
+    for chapter in _declaring(key, chapters):
+        try:
+            value = _convert(text, like=chapter.parameters[key])
+        except ValueError as error:
+            raise ValueError(f"{chapter.name}.md: parameter {key} {error}, not {text!r}") from error
+        path = Path(text).expanduser().absolute() if key in PATHS and text else None
+        if path and path.exists():
+            value, shown = str(path), path.name
+        else:
+            shown = text
+        chapter.parameters[key], chapter.overrides[key] = value, shown
+
+
+def _declaring(key: str, chapters: Sequence[Chapter]) -> list[Chapter]:
+    if found := [chapter for chapter in chapters if key in chapter.parameters]:
+        return found
+    known = sorted({name for chapter in chapters for name in chapter.parameters} - {"profile"})
+    files = ", ".join(f"{chapter.name}.md" for chapter in chapters)
+    raise ValueError(f"unknown parameter {key!r} for {files}: choose from {', '.join(known)}")
+
+
+def _convert(text: str, like: Any) -> Any:
+    """Read text as the type of the value it replaces. No parameter is negative."""
+    if isinstance(like, list):
+        items = (item.strip(" '\"") for item in text.strip("[] ").split(","))
+        return [_convert(item, like[0] if like else "") for item in items if item]
+    if isinstance(like, str):
+        return text
+    kind = "a whole number" if isinstance(like, int) else "a number"
+    try:
+        number = int(text) if text.isdecimal() else float(text)
+        if not 0 <= number < float("inf") or type(like)(number) != number:
+            raise ValueError
+    except ValueError:
+        raise ValueError(f"must be {kind}, at least 0") from None
+    return type(like)(number)

@@ -1,0 +1,72 @@
+"""The output folder. It replaces and deletes only files that it wrote itself."""
+
+import filecmp
+import json
+import shutil
+import threading
+from pathlib import Path
+
+from .. import atomic
+from ..study import records
+
+LEDGER = ".kaczmarz-files.json"
+
+
+class Output:
+    """A folder, with a ledger of the files that each part of the build has written there."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root.absolute()
+        if self.root.exists() and not self.root.is_dir():
+            raise ValueError(f"--out {root} is a file, not a folder")
+        self._lock = threading.Lock()
+        self._ledger: dict[str, list[str]] = {}
+        if (path := self.root / LEDGER).exists():
+            try:
+                content = json.loads(path.read_text("utf-8"))
+                version, self._ledger = content["format"], content["files"]
+            except (ValueError, KeyError, TypeError) as error:
+                raise ValueError(f"{path} is damaged: choose another --out") from error
+            records.require_format(version, path)
+
+    def files(self, owner: str) -> list[str]:
+        """Return the paths, relative to the root, that `owner` last published."""
+        return self._ledger.get(owner, [])
+
+    def require_free(self, names: list[str]) -> None:
+        """Refuse to go on if one of these paths holds somebody else's file."""
+        ours = {name for names in self._ledger.values() for name in names}
+        for name in names:
+            if name not in ours and (self.root / name).exists():
+                raise ValueError(
+                    f"{self.root / name} was not written by `kaczmarz book`: "
+                    "move it, or choose another --out"
+                )
+
+    def publish(self, owner: str, source: Path, names: list[str] | None = None) -> None:
+        """Copy files from `source`, by default all, in place of those `owner` had published."""
+        names = tree(source) if names is None else names
+        with self._lock:
+            self.require_free(names)
+            outdated = set(self.files(owner)) - set(names)
+            self._record(owner, [*names, *outdated])  # first, so an interruption disowns nothing
+            for name in names:
+                target = self.root / name
+                if not (target.exists() and filecmp.cmp(source / name, target, shallow=False)):
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    with atomic.replacing(target) as scratch:
+                        shutil.copyfile(source / name, scratch)
+            for name in outdated:
+                if (self.root / name).resolve().is_relative_to(self.root.resolve()):
+                    (self.root / name).unlink(missing_ok=True)
+            self._record(owner, names)
+
+    def _record(self, owner: str, names: list[str]) -> None:
+        self._ledger[owner] = sorted(names)
+        content = {"format": records.FORMAT, "files": self._ledger}
+        atomic.write_text(self.root / LEDGER, json.dumps(content, indent=1))
+
+
+def tree(folder: Path) -> list[str]:
+    """List the files below a folder, relative to it."""
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())

@@ -1,0 +1,149 @@
+"""Turn the executed notebooks and the plain pages into the static site, with Jupyter Book."""
+
+import copy
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+import yaml
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from .. import atomic
+from ..locations import PACKAGE
+from .chapters import Chapter, code, declared
+from .execute import BuildFailed, receipt_name
+from .output import Output
+
+#: The branch on which the publishing workflow puts the executed notebooks, and their folder.
+NOTEBOOKS = "notebooks"
+
+
+def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: str) -> None:
+    """Build ``html/`` in the output folder. Any warning of Sphinx's is a failure."""
+    with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
+        source, built = Path(temporary, "source"), Path(temporary, "_build")
+        _stage(book, source, chapters, out, repository)
+        program = "from jupyter_book.cli.main import main; main()"
+        options = ["-W", "--keep-going", "-q", "--path-output", temporary]
+        done = subprocess.run(
+            [sys.executable, "-c", program, "build", str(source), *options],
+            cwd=temporary, env=os.environ | {"NO_COLOR": "1"},
+            capture_output=True, text=True, errors="replace", check=False,
+        )  # fmt: skip
+        if done.returncode:
+            lines = done.stderr.replace(f"{source}{os.sep}", "").splitlines()
+            warnings = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)]
+            raise BuildFailed("Sphinx failed:\n" + "\n".join(warnings or lines[-15:]))
+
+        downloads = [name for owner in [*chapters, "summary"] for name in out.files(owner)]
+        for name in downloads:
+            if name.endswith((".csv", ".tex")) and (out.root / name).exists():
+                (built / "html" / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(out.root / name, built / "html" / name)
+        (built / "html" / ".nojekyll").touch()
+        for folder in built.iterdir():
+            if folder.name != "html":
+                shutil.rmtree(folder)
+        out.publish("html", built)
+
+
+def _stage(
+    book: Path, source: Path, chapters: dict[str, Chapter], out: Output, repository: str
+) -> None:
+    skipped = {"reference", "__pycache__", ".ipynb_checkpoints", "results"}
+    skipped |= {f"{name}.md" for name in chapters}
+    for path in book.rglob("*"):  # file by file: a read-only install must not pass on its modes
+        if path.is_file() and not skipped & set(path.relative_to(book).parts):
+            (source / path.relative_to(book)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, source / path.relative_to(book))
+    for name, chapter in chapters.items():
+        if has_run(chapter, out):
+            nbformat.write(_page(chapter, out, repository), source / f"{name}.ipynb")
+        else:
+            atomic.write_text(source / f"{name}.md", _placeholder(chapter))
+    shutil.copyfile(PACKAGE / "reference.py", source / "_reference.py.txt")  # quoted in a chapter
+    atomic.write_text(source / "_parameters.txt", _parameter_tables(chapters))
+
+    config = yaml.safe_load((book / "_config.yml").read_text("utf-8"))
+    if repository:
+        config["repository"] = {"url": repository, "branch": NOTEBOOKS, "path_to_book": NOTEBOOKS}
+        config["html"]["use_repository_button"] = True
+        config["launch_buttons"] = {
+            "notebook_interface": "jupyterlab",
+            "binderhub_url": "https://mybinder.org",
+            "colab_url": "https://colab.research.google.com",
+        }
+    atomic.write_text(source / "_config.yml", yaml.safe_dump(config))
+
+
+def has_run(chapter: Chapter, out: Output) -> bool:
+    """Whether the output folder holds a finished run of the chapter, however old."""
+    names = out.files(chapter.name)
+    return bool(names) and all((out.root / name).exists() for name in names)
+
+
+def _page(chapter: Chapter, out: Output, repository: str) -> nbformat.NotebookNode:
+    """Return the executed notebook as the site shows and offers it."""
+    notebook = nbformat.read(out.root / "notebooks" / f"{chapter.name}.ipynb", 4)
+    ran, written = code(notebook), code(chapter.notebook)
+    injected = [cell for cell in notebook.cells if cell.cell_type == "code" and cell not in ran]
+    if [cell.source for cell in ran] == [cell.source for cell in written]:
+        # Only prose or tags can differ, and changing those needs no new run.
+        notebook.cells, results = [], iter(ran)
+        for cell in copy.deepcopy(chapter.notebook.cells):
+            notebook.cells.append(cell)
+            if cell.cell_type == "code":
+                result = next(results)
+                cell.update(outputs=result.outputs, execution_count=result.execution_count)
+                notebook.cells += injected if "parameters" in cell.metadata.get("tags", []) else []
+    for cell in injected:
+        folded = {"code_prompt_show": "Show this build's parameters", "code_prompt_hide": "Hide"}
+        cell.metadata = {"tags": ["injected-parameters", "hide-input"], "mystnb": folded}
+    for cell in code(notebook):  # progress lines are for the terminal
+        cell.outputs = [o for o in cell.outputs if not re.match(r"\[\d+/\d+\] ", o.get("text", ""))]
+    for key in ("papermill", "jupytext"):
+        notebook.metadata.pop(key, None)
+
+    receipt = json.loads((out.root / receipt_name(chapter)).read_text("utf-8"))
+    if changed := ", ".join(f"{key} = {text}" for key, text in receipt["overrides"].items()):
+        text = html.escape(
+            " ".join(f"Run with {changed} in place of the profile's values.".split())
+        )
+        notebook.cells.insert(1, new_markdown_cell(f'<p class="notice">{text}</p>'))
+    link = f'<a href="_sources/{chapter.name}.ipynb" download>Download this page as a notebook</a>'
+    notebook.cells.append(new_markdown_cell(f'<p class="notebook-link">{link}</p>'))
+    if repository:
+        install = f'%pip install -q "greedy-kaczmarz[book] @ git+{repository}"'
+        setup = f'import sys\n\nif "google.colab" in sys.modules:\n    {install}'
+        notebook.cells.insert(1, new_code_cell(setup, metadata={"tags": ["remove-cell"]}))
+    return notebook
+
+
+def _placeholder(chapter: Chapter) -> str:
+    """Keep a chapter's title and link targets, so that the rest of the book still builds."""
+    text = "\n".join(cell.source for cell in chapter.notebook.cells if cell.cell_type == "markdown")
+    title, *outline = re.findall(r"(?m)^(?:#{1,3} .*|\([\w-]+\)=)$", text)
+    note = "This chapter was not run in this build. `kaczmarz book` runs every chapter."
+    return "\n\n".join([title, f":::{{note}}\n{note}\n:::", *outline]) + "\n"
+
+
+def _parameter_tables(chapters: dict[str, Chapter]) -> str:
+    """Document every notebook's parameters from its own parameters cell."""
+    lines = []
+    for name, chapter in sorted(chapters.items()):
+        rows = [
+            f"| `{key}` | `{json.dumps(default)}` | {comment} |"
+            for key, (default, comment) in declared(name, chapter.notebook).items()
+            if key != "profile"
+        ]
+        if rows:
+            lines += [f"## {name}", "", "| parameter | default | meaning |", "|---|---|---|"]
+            lines += [*rows, ""]
+    return "\n".join(lines)

@@ -1,0 +1,96 @@
+"""Decide whether a chapter must run again, from a digest of all that its results depend on."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata, util
+from pathlib import Path
+
+from ..locations import PACKAGE, REFERENCE
+from ..study import cases, published
+from .chapters import Chapter, code
+from .output import Output
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256, or "" if there is no such file."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def matrices(chapter: Chapter) -> dict[str, str]:
+    """Identify the data that a chapter's parameters name, downloading what is not at hand."""
+    values = chapter.parameters
+    found: dict[str, str] = {}
+    for key in ("sizes", "matrices", "problems"):
+        found |= {name: _identify(name) for name in published.expand(values.get(key, []))}
+    if "matrix" in values:
+        found["matrix"] = cases.file_or_case(values["matrix"]).fingerprint
+    if values.get("rhs"):
+        if not Path(values["rhs"]).is_file():
+            raise ValueError(f"there is no file {values['rhs']!r}")
+        found["rhs"] = checksum(Path(values["rhs"]))
+    return found
+
+
+@cache
+def _identify(name: str) -> str:
+    found, _ = cases.gather([name])
+    return f"{found[0].source} {found[0].fingerprint}" if found else "missing"
+
+
+def stamp(chapter: Chapter, data: dict[str, str], out: Output) -> str:
+    """Digest a chapter's code cells, the modules they import, its parameters, data and inputs."""
+    cells = [cell.source for cell in code(chapter.notebook)]
+    files = _modules(cells) | {PACKAGE / "study" / "published.csv"}
+    if chapter.reads_reference:
+        files.add(REFERENCE / "manifest.json")
+    parts = [
+        cells,
+        chapter.parameters,
+        data,
+        [checksum(path) for path in sorted(files)],
+        [checksum(out.root / name) for name in inputs(chapter, out)],
+        [metadata.version(name) for name in ("numpy", "scipy", "numba", "pandas", "matplotlib")],
+    ]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def inputs(chapter: Chapter, out: Output) -> list[str]:
+    """List the result files of the chapters that this one reads."""
+    names = (name for other in chapter.after for name in out.files(other))
+    return [name for name in names if name.startswith("results/") and (out.root / name).exists()]
+
+
+def _modules(sources: list[str]) -> set[Path]:
+    """Find the package's files that some code imports, directly or not."""
+    found: set[Path] = set()
+    pending = [(source, "") for source in sources]
+    while pending:
+        for module in _imported(*pending.pop()):
+            parts = module.split(".")
+            for depth in range(1, len(parts) + 1 if parts[0] == PACKAGE.name else 0):
+                stem = PACKAGE.parent.joinpath(*parts[:depth])
+                for path in {stem / "__init__.py", stem.with_suffix(".py")} - found:
+                    if path.is_file():
+                        found.add(path)
+                        package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+                        pending.append((path.read_text("utf-8"), package))
+    return found
+
+
+def _imported(source: str, package: str) -> Iterator[str]:
+    try:
+        nodes = ast.walk(ast.parse(source))
+    except SyntaxError:  # an IPython magic, or a mistake that running the cell will report
+        return
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)

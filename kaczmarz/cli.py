@@ -1,0 +1,215 @@
+"""The `kaczmarz` command.
+
+Exit codes: 0 done; 1 ran but did not converge, or a check failed; 2 bad input; 130 interrupted.
+"""
+
+import argparse
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+
+from . import METHODS, __version__, inputs, solve
+
+_BOOK_MODULES = ("jupyter_book", "papermill", "jupytext", "ipykernel", "pandas", "matplotlib")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see `{self.prog} --help`)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="kaczmarz", description="Greedy Kaczmarz solvers, and their book.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[argparse.Namespace], int]) -> Callable[..., object]:
+        subparser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
+
+    add = command("solve", _solve)
+    add("A_FILE", help="the matrix: .mtx, .mat, .npy, .npz, .csv or text")
+    add("B_FILE", nargs="?", help="the right-hand side; without it, b = A z for a random z")
+    add("--method", default="gk", choices=METHODS, help="the rule that chooses rows (gk)")
+    add("--rtol", type=float, default=1e-6, help="stop when |b - Ax| <= RTOL |b| (1e-6)")
+    add("--maxiter", type=float, help="the most steps to take (200,000 or more)")
+    add("--theta", type=float, help="the relaxation parameter of rgrk (1)")
+    add("--seed", type=int, default=0, help="the seed for the method and for z (0)")
+    add("--out", metavar="X_FILE", help="write x here, in the format of the extension")
+    add("--json", action="store_true", help="print the summary as JSON")
+
+    add = command("fetch", _fetch)
+    add("NAME", nargs="*", help="GD02_a or Pajek/GD02_a; by default the paper's twelve")
+
+    add = command("book", _book)
+    add("--out", type=Path, default=Path("build"), help="the folder to write to (build)")
+    add("--profile", default="paper", help="paper or quick (paper)")
+    add("--only", action="append", default=[], metavar="CHAPTER", help="run just this chapter")
+    add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
+    add("--jobs", type=int, default=min(2, os.cpu_count() or 1), help="notebooks at a time (2)")
+    add("--force", action="store_true", help="also rerun what is up to date")
+    add("--repository", default=os.environ.get("KACZMARZ_REPOSITORY", ""), metavar="URL",
+        help="the GitHub repository, for the launch buttons")  # fmt: skip
+
+    for name, run in (("verify", _verify), ("reference", _reference)):
+        command(name, run)("--out", type=Path, default=Path("build"), help="a build (build)")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    try:
+        arguments = _parser().parse_args(argv)
+        return arguments.run(arguments)
+    except (ValueError, OSError, MemoryError) as error:
+        _complain(" ".join(str(error).split()) or "out of memory")
+        return 2
+    except KeyboardInterrupt:
+        _complain("interrupted")
+        return 130
+
+
+def _complain(message: object) -> None:
+    print(f"kaczmarz: {message}", file=sys.stderr)
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    """Solve A x = b from files."""
+    from .problems import files
+
+    if arguments.out:
+        files.check_writable(arguments.out)
+        for name in filter(None, (arguments.A_FILE, arguments.B_FILE)):
+            if Path(name).resolve() == Path(arguments.out).resolve():
+                raise ValueError(f"--out would overwrite the input {name}")
+    seed = inputs.as_count(arguments.seed, "--seed")
+    A = files.read_matrix(arguments.A_FILE)
+    m, n = A.shape
+    if arguments.B_FILE:
+        b, origin = files.read_vector(arguments.B_FILE), arguments.B_FILE
+        if len(b) != m:
+            raise ValueError(f"{origin} has {len(b)} entries, but {arguments.A_FILE} has {m} rows")
+    else:
+        b = A @ np.random.default_rng([seed, 1]).standard_normal(n)
+        origin = f"none given, so made a consistent one: b = A z for a random z (seed {seed})"
+
+    start = time.perf_counter()
+    options = {name: getattr(arguments, name) for name in ("rtol", "maxiter", "theta")}
+    with _progress_line() as progress:
+        result = solve(A, b, arguments.method, rng=seed, progress=progress, **options)
+    summary = {
+        "method": arguments.method,
+        "shape": [m, n],
+        "b": origin,
+        "status": result.status,
+        "converged": result.converged,
+        "iterations": result.iterations,
+        "residual_norm": result.residual_norm,
+        "seconds": time.perf_counter() - start,
+        "out": arguments.out,
+    }
+    if arguments.out:
+        files.write_vector(arguments.out, result.x)
+    if arguments.json:
+        print(json.dumps(summary))
+    else:
+        print(f"A         {m} x {n}, from {arguments.A_FILE}\nb         {origin}")
+        print(f"status    {result.status} after {result.iterations:,} steps of {arguments.method}")
+        print(f"residual  {result.residual_norm:.3g}\ntime      {summary['seconds']:.3g} s")
+        shown = np.array2string(result.x, precision=6, threshold=8, max_line_width=200)
+        print(f"x         {f'written to {arguments.out}' if arguments.out else shown}")
+    return 0 if result.converged else 1
+
+
+@contextmanager
+def _progress_line() -> Iterator[Callable[[int], None] | None]:
+    """On a terminal, yield a function that keeps a line of progress up to date on stderr."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    start = shown = time.monotonic()
+
+    def show(steps: int) -> None:
+        nonlocal shown
+        if (now := time.monotonic()) > shown + 0.1:
+            shown = now
+            print(
+                f"\r\x1b[K{steps:,} steps, {now - start:.0f} s", end="", file=sys.stderr, flush=True
+            )
+
+    print(
+        "starting (a first solve compiles for a few seconds)", end="", file=sys.stderr, flush=True
+    )
+    try:
+        yield show
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _fetch(arguments: argparse.Namespace) -> int:
+    """Download matrices of the SuiteSparse collection into the cache."""
+    from .problems import MatrixUnavailable, catalogue, fetch
+
+    failed = False
+    for name in arguments.NAME or catalogue.PAPER_MATRICES:
+        try:
+            print(f"{name}: {fetch(name)}", flush=True)
+        except MatrixUnavailable as error:
+            _complain(str(error).partition(" Get it with")[0])
+            failed = True
+    return int(failed)
+
+
+def _require_book_tools(command: str) -> None:
+    if missing := [name for name in _BOOK_MODULES if find_spec(name) is None]:
+        raise ValueError(
+            f"`kaczmarz {command}` needs the [book] extra ({missing[0]} is missing): run "
+            'pip install ".[book]" in a clone, or pip install "greedy-kaczmarz[book] @ git+URL"'
+        )
+
+
+def _book(arguments: argparse.Namespace) -> int:
+    """Run the notebooks and build the book."""
+    _require_book_tools("book")
+    from .build import BuildFailed, build_book
+
+    options = {name: getattr(arguments, name) for name in ("repository", "jobs", "force")}
+    try:
+        build_book(arguments.out, arguments.profile, arguments.only, arguments.p, **options)
+    except BuildFailed as error:
+        _complain(error)
+        return 1
+    return 0
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    """Compare a build with the committed reference results."""
+    _require_book_tools("verify")
+    from .study.verify import verify
+
+    report = verify(arguments.out / "results")
+    print(report)
+    return 0 if report.passed else 1
+
+
+def _reference(arguments: argparse.Namespace) -> int:
+    """Store a build's results as the reference (for maintainers)."""
+    _require_book_tools("reference")
+    from .study import archive
+
+    results = arguments.out / "results"
+    names = [n for n in archive.STUDY + archive.BENCHMARK if (results / f"{n}.csv").exists()]
+    if not names:
+        raise ValueError(f"{results} holds no results: run `kaczmarz book` first")
+    archive.store(results, names)
+    print("stored", ", ".join(names))
+    return 0
