@@ -16,7 +16,7 @@ launch_buttons:
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_proof, sphinx-mathjax-offline]
   local_extensions:
-    self_contained: _ext
+    site_fixes: _ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -26,6 +26,15 @@ class BuildFailed(RuntimeError):
     """A notebook or Sphinx failed. The message names the chapter."""
 
 
+def tool(module: str, function: str) -> list[str]:
+    """Return the command that runs a tool's entry point with this Python.
+
+    jsonschema imports rfc3987_syntax if it can, which takes seconds and which no notebook needs.
+    """
+    skip = "import sys; sys.modules['rfc3987_syntax'] = None"
+    return [sys.executable, "-c", f"{skip}; from {module} import {function}; {function}()"]
+
+
 def receipt_name(chapter: Chapter) -> str:
     """Return the path of the file that says how a chapter was last run."""
     return f"results/chapters/{chapter.name}.json"
@@ -66,7 +75,7 @@ def run(
         atomic.write_text(tools / "kernels/python3/kernel.json", json.dumps(kernel))
         atomic.write_text(tools / "parameters.yml", yaml.safe_dump(chapter.parameters))
         nbformat.write(chapter.notebook, tools / "in.ipynb")
-        command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "--cwd", str(work)]
+        command = [*tool("papermill.cli", "papermill"), "in.ipynb", "out.ipynb", "--cwd", str(work)]
         command += ["-k", "python3", "-f", "parameters.yml", "--log-output", "--no-progress-bar"]
         command += ["--no-request-save-on-cell-execute", "--start-timeout", "300"]
         env = os.environ | ONE_THREAD | environment

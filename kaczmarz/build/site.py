@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from .. import atomic
 from ..locations import PACKAGE
 from .chapters import Chapter, code, declared
-from .execute import BuildFailed, receipt_name
+from .execute import BuildFailed, receipt_name, tool
 from .output import Output
 
 #: The branch on which the publishing workflow puts the executed notebooks, and their folder.
@@ -30,15 +29,18 @@ def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: st
     with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
         source, built = Path(temporary, "source"), Path(temporary, "_build")
         _stage(book, source, chapters, out, repository)
-        program = "from jupyter_book.cli.main import main; main()"
         options = ["-W", "--keep-going", "-q", "--path-output", temporary]
         done = subprocess.run(
-            [sys.executable, "-c", program, "build", str(source), *options],
-            cwd=temporary, env=os.environ | {"NO_COLOR": "1"},
+            [*tool("jupyter_book.cli.main", "main"), "build", str(source), *options],
+            cwd=temporary,
             capture_output=True, text=True, errors="replace", check=False,
         )  # fmt: skip
         if done.returncode:
-            lines = done.stderr.replace(f"{source}{os.sep}", "").splitlines()
+            lines = (
+                re.sub(r"\x1b\[[\d;]*m", "", done.stderr)
+                .replace(f"{source}{os.sep}", "")
+                .split("\n")
+            )
             warnings = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)]
             raise BuildFailed("Sphinx failed:\n" + "\n".join(warnings or lines[-15:]))
 

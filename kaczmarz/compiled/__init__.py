@@ -26,7 +26,6 @@ def run(system: System, task: Task) -> Outcome:
     A, b = system.A, system.b
     stepper = steppers.best(system, task)(system, task, system.x0.copy())
     blind = task.method in BLIND
-    stepwise = task.callback is not None or (blind and task.trace)
     log = np.empty(min(BATCH_STEPS, task.maxiter), kernels.LOG)
     uniforms = _NO_UNIFORMS[:0]
     history = []
@@ -45,13 +44,11 @@ def run(system: System, task: Task) -> Outcome:
         stepper = stepper.successor(task, k)
         stepper.restart(r, error, task.goal)
         until = min(task.maxiter, next_test(k, len(b))) if blind else task.maxiter
-        batch = 1 if stepwise else min(BATCH_STEPS, max(1, BATCH_WORK // stepper.cost))
+        batch = 1 if task.callback else min(BATCH_STEPS, max(1, BATCH_WORK // stepper.cost))
         while k < until:
             if not len(uniforms):
                 uniforms = task.rng.random(len(log)) if task.rng else _NO_UNIFORMS
             asked = min(batch, until - k, len(uniforms))
-            if blind and task.trace:
-                stepper.state["residual_sq"] = norm(b - A @ x) ** 2
             taken = stepper.advance(log[:asked], uniforms)
             k, uniforms = k + taken, uniforms[taken:]
             if task.trace:

@@ -216,6 +216,14 @@ def _dot(A: np.ndarray, i: int, x: Vector) -> Any:
     return total
 
 
+@strict
+def _residual_sq(A: np.ndarray, b: Vector, x: Vector) -> float:
+    total = 0.0
+    for i in range(len(b)):
+        total += _abs_sq(b[i] - _dot(A, i, x))
+    return total
+
+
 # Dense, through the Gram matrix
 
 
@@ -383,9 +391,7 @@ def screened_steps(
             return k  # the set depends on digits of ‖r‖ that the estimate lacks
         state.waste += count - size
         if state.tracing:
-            state.residual_sq = 0.0
-            for j in range(len(r)):
-                state.residual_sq += _abs_sq(b[j] - _dot(A, j, x))
+            state.residual_sq = _residual_sq(A, b, x)
         alpha = _step(state, log[k], i, size, exact[i], norms_sq[i], misfit[i])
         for j in range(len(x)):
             x[j] += alpha * A[i, j]
@@ -488,11 +494,21 @@ def dense_sweep(
     for k in range(len(log)):
         if state.age and state.error_sq < state.error_alarm:
             return k
+        if state.tracing:
+            state.residual_sq = _residual_sq(A, b, x)
         i = rows[k]
         alpha = _step(state, log[k], i, 1, b[i] - _dot(A, i, x), norms_sq[i], misfit[i])
         for j in range(len(x)):
             x[j] += alpha * A[i, j].conjugate()
     return len(log)
+
+
+@strict
+def _sparse_dot(starts: Vector, columns: Vector, entries: Vector, i: int, x: Vector) -> Any:
+    total = x[0] * 0.0
+    for p in range(starts[i], starts[i + 1]):
+        total += entries[p] * x[columns[p]]
+    return total
 
 
 @strict
@@ -505,10 +521,12 @@ def sparse_sweep(
     for k in range(len(log)):
         if state.age and state.error_sq < state.error_alarm:
             return k
+        if state.tracing:
+            state.residual_sq = 0.0
+            for j in range(len(b)):
+                state.residual_sq += _abs_sq(b[j] - _sparse_dot(starts, columns, entries, j, x))
         i = rows[k]
-        r_i = b[i]
-        for p in range(starts[i], starts[i + 1]):
-            r_i -= entries[p] * x[columns[p]]
+        r_i = b[i] - _sparse_dot(starts, columns, entries, i, x)
         alpha = _step(state, log[k], i, 1, r_i, norms_sq[i], misfit[i])
         for p in range(starts[i], starts[i + 1]):
             x[columns[p]] += alpha * entries[p].conjugate()

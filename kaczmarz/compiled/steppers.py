@@ -88,6 +88,7 @@ class Blind(Stepper):
         self.matrix = (_frozen(system.A),) if dense else _compressed(system.A)
         self.cumulative = system.norms_sq.cumsum() if task.method == "rk" else None
         self.cost = 2 * int(len(x) if dense else np.diff(system.A.indptr).max())
+        self.cost += system.A.size + len(system.b) if task.trace else 0
         self.taken = 0
 
     def advance(self, log: Vector, uniforms: Vector) -> int:

@@ -20,7 +20,7 @@ def step_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:
 
 
 def sharp_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:
-    """Return the factor with the smallest squared norm in R_k in place of |R_k| · Σ‖A_i‖².
+    """Return the factor with the smallest squared norm in R_k in place of ``|R_k| · Σ‖A_i‖²``.
 
     >>> sharp_factor(1.0, m=2, k=0, tied=[1.0, 1.0])
     0.5
@@ -37,7 +37,7 @@ def _factor(lam: float, m: int, k: int, weight: float) -> float:
 def k_step_bounds(lam: float, m: int, set_sizes: Vector, set_norms_sq: Vector) -> Vector:
     """Return Theorem 1's bounds on ‖x_k − x⋆‖² / ‖x_0 − x⋆‖² for k = 0, …, K.
 
-    The arguments hold |R_k| and Σ‖A_i‖² over R_k for the K steps; α and β are their maxima.
+    The arguments hold the size of each R_k and its Σ‖A_i‖²; α and β are their maxima.
     """
     if len(set_sizes) == 0:
         return np.ones(1)

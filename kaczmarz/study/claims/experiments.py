@@ -179,7 +179,7 @@ def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
             f"The six matrices {words}.",
             f"True of {len(mine) - len(wrong)} of the {len(mine)} at hand."
             + f" {ranks}. The experiments are unaffected." * bool(len(wrong)),
-            "claims.html#rank" if len(wrong) else f"sparse.html#table-{table}",
+            "claims.html#chessboard-rank" if len(wrong) else f"sparse.html#table-{table}",
             grade(wrong.empty, tested=len(mine)),
         )
     density = (known["density"] - paper["density"]).abs() <= 0.0051

@@ -1,0 +1,28 @@
+"""A Sphinx extension with two small fixes for this book."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+
+def link_executed(app: Any, page: str, source: list[str]) -> None:
+    """Point links to a text notebook, ``name.md``, at the executed one that stands in for it."""
+
+    def retarget(link: re.Match[str]) -> str:
+        executed = f"{link[1]}.ipynb"
+        return f"]({executed})" if Path(app.srcdir, executed).exists() else link[0]
+
+    source[0] = re.sub(r"\]\(([\w-]+)\.md\)", retarget, source[0])
+
+
+def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Remove Thebe, whose hosted script Jupyter Book names on every page, used or not."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Connect the fixes; the second runs after every extension that adds scripts."""
+    app.connect("source-read", link_executed)
+    app.connect("html-page-context", drop_thebe, priority=999)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
