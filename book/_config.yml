@@ -22,6 +22,8 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}
     html_show_search_summary: false  # summaries are fetched, which file:// does not allow
     myst_mathjax_classes: tex2jax_process|mathjax_process|math  # names in tables stay plain text
     napoleon_use_rtype: false

@@ -1,5 +1,7 @@
 """The compiled engine against its naive twin, and what speed may not cost."""
 
+import subprocess
+import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -141,3 +143,26 @@ def test_compiling_needs_no_writable_cache(monkeypatch):
     with pytest.raises(RuntimeError, match="no locator"):
         numba.njit(cache=True)(lambda v: v)
     assert kernels.strict(lambda v: v + 1)(1) == 2
+
+
+def test_a_long_tall_run_moves_on_to_gram_rows(make_system, monkeypatch):
+    A = make_system("tall")[0] * np.geomspace(1, 0.02, 21)
+    original, used = steppers.Gram.advance, []
+    monkeypatch.setattr(steppers.Gram, "advance", lambda *a: used.append(1) or original(*a))
+    assert_same_path(A, A @ np.ones(21), "gk", rtol=1e-8, maxiter=30_000)
+    assert used
+
+
+def test_a_new_process_loads_every_loop_from_the_disk_cache():
+    code = """
+import numpy as np, scipy.sparse as sp, kaczmarz
+from kaczmarz.compiled import kernels as k
+tall = np.random.default_rng(0).standard_normal((300, 4))
+for A in (tall, tall.T, 1j * tall, sp.csr_array(tall), sp.csr_array(1j * tall)):
+    for method in ("grk", "rk"):
+        assert kaczmarz.solve(A, A @ np.ones(A.shape[1]), method, engine="compiled").converged
+loops = k.quantize, k.gram_steps, k.screened_steps, k.sparse_steps, k.dense_sweep, k.sparse_sweep
+print(all(loop.stats.cache_hits and not loop.stats.cache_misses for loop in loops))
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"

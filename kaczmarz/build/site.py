@@ -106,9 +106,12 @@ def _page(chapter: Chapter, out: Output, repository: str) -> nbformat.NotebookNo
                 cell.update(outputs=result.outputs, execution_count=result.execution_count)
                 notebook.cells += injected if "parameters" in cell.metadata.get("tags", []) else []
     for cell in injected:
-        folded = {"code_prompt_show": "Show this build's parameters", "code_prompt_hide": "Hide"}
-        cell.metadata = {"tags": ["injected-parameters", "hide-input"], "mystnb": folded}
-    for cell in code(notebook):  # progress lines are for the terminal
+        cell.metadata = {"tags": ["injected-parameters", "hide-input"]}
+        cell.metadata["mystnb"] = {"code_prompt_show": "Show this build's parameters"}
+    for cell in code(notebook):
+        if "parameters" in cell.metadata.get("tags", []):
+            cell.metadata["mystnb"] = {"code_prompt_show": "Show the default parameters"}
+        # Progress lines are for the terminal.
         cell.outputs = [o for o in cell.outputs if not re.match(r"\[\d+/\d+\] ", o.get("text", ""))]
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)

@@ -111,7 +111,7 @@ def plot_scaling(records: pd.DataFrame) -> None:
         look = style.dots(method) | style.line(method)
         axes.fill_between(steps.index, steps[0.1], steps[0.9], color=look["color"], alpha=0.2, lw=0)
         axes.plot(steps[0.5], **look)
-    axes.set(yscale="log", xlabel="spread of the row scales, in decades", ylabel="steps")
+    axes.set(ylim=(0, None), xlabel="spread of the row scales, in decades", ylabel="steps")
     style.legend(figure)
 
 

@@ -50,7 +50,10 @@ def _cells(values: list[float]) -> list[str]:
 def _our_head(facts: Any) -> list[str]:
     if facts.source == "missing":
         return ["–"] * len(_HEAD)
-    shape, density = f"{facts.m:.0f}×{facts.n:.0f}", f"{facts.density:.2f}%"
+    shape, density = (
+        f"{facts.m:.0f}×{facts.n:.0f}",
+        f"{facts.density + 1e-9:.2f}%",
+    )  # a half rounds up
     if np.isnan(facts["rank"]):
         return [shape, "–", "–", density, "–", "–"]
     full, cond = facts["rank"] == min(facts.m, facts.n), f"{facts.cond:.4g}"
@@ -73,7 +76,9 @@ def _paper_head(problem: str) -> list[str]:
 def spread(problems: Sequence[str], runs: pd.DataFrame) -> pd.DataFrame:
     """Return the draws' mean and standard deviation, and the verdict, for each count."""
     summary = verdicts.summarize(runs).query("problem in @problems")
-    text = summary.apply(lambda c: f"{c.it_mean:.0f} ± {c.it_sd:.1f}, {c.verdict}", axis=1)
+    text = summary.apply(
+        lambda c: f"{c.it_mean:.0f} ± {c.it_sd:.{int(c.it_sd < 100)}f}, {c.verdict}", axis=1
+    )
     cells = summary.assign(text=text.where(summary["verdict"] != NOT_RUN, NOT_RUN))
     wide = cells.pivot(index="method", columns="problem", values="text")
     wide = wide.loc[list(published.METHODS), list(problems)].rename_axis(index=None, columns=None)

@@ -70,6 +70,16 @@ def outliers_among_draws(runs: pd.DataFrame) -> float:
     return float(((gap * n / (n - 1)) ** 2 > DEVIATIONS**2 * others_variance).mean())
 
 
+def drift(summary: pd.DataFrame) -> pd.DataFrame:
+    """Average each method's deviations over the Gaussian shapes, which are independent draws."""
+    cells = summary[(summary["table"] <= 8) & (summary["verdict"] != "not run")]
+    cells = cells.assign(relative=cells["paper_it"] / cells["it_mean"] - 1)
+    means = cells.groupby("method", sort=False).agg(
+        shapes=("z", "size"), z=("z", "mean"), error=("z", "sem"), relative=("relative", "mean")
+    )
+    return means.assign(significant=means["z"].abs() > DEVIATIONS * means["error"])
+
+
 def strict_z(summary: pd.DataFrame) -> pd.Series:
     """Return z against the narrower spread that a mean of 50 runs on one draw would have."""
     variance = summary["it_sd"] ** 2

@@ -71,8 +71,9 @@ def verify(results: Path, reference: Path = REFERENCE) -> Report:
             continue
         try:
             ours = records.read(path)
+            if name in verdicts.TABLE_RUNS:
+                table_runs.append(ours)
             _compare(name, ours, archive.load(name, reference), report)
-            table_runs += [ours] * (name in verdicts.TABLE_RUNS)
         except (ValueError, KeyError, TypeError, OSError) as error:
             report.differences.append(f"{path.name} cannot be compared: {error}")
     if table_runs or (results / "tables.csv").exists():
@@ -151,7 +152,7 @@ def _check_summary(summary: pd.DataFrame, runs: list[pd.DataFrame], report: Repo
         else:
             same = np.isclose(found[column].astype(float), expected[column], 1e-8, equal_nan=True)
         report.differences += [
-            f"tables.csv: Table {expected.at[cell, 'table']}, {', '.join(cell)}: {column} is "
+            f"tables.csv: Table {expected.at[cell, 'table']}, {', '.join(cell)}: `{column}` is "
             f"{found.at[cell, column]}, but should be {expected.at[cell, column]}"
             for cell in expected.index[~np.asarray(same)]
         ]

@@ -31,7 +31,7 @@ def method(census: pd.DataFrame, scaling: pd.DataFrame, seed: int) -> Iterator[C
         "Section 3",
         "GK, too, always takes the longest step.",
         f"It did in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps. Its step is the longest "
-        "among the rows of largest residual, which is less unless all rows have one length.",
+        "among the rows of largest residual, which is the same thing if all rows have one length.",
         "claims.html#longest-step",
         grade(gk.longest == gk.steps),
     )
@@ -57,25 +57,25 @@ def method(census: pd.DataFrame, scaling: pd.DataFrame, seed: int) -> Iterator[C
     as_printed = len(printed_set(np.array([6.0, 11.0]), np.ones(2), 1.0))
     yield Claim(
         "Remark 1",
-        "The set R_k is never empty.",
+        "The set Rₖ is never empty.",
         "It holds a computed maximum, so not even rounding empties it. The printed formulas for "
-        f"U_k and V_k are less robust: on one 2×2 system V_k has {as_printed} rows.",
+        f"Uₖ and Vₖ are less robust: on one 2×2 system Vₖ has {as_printed} rows.",
         "claims.html#empty-set",
         grade((runs["candidates"] >= runs["steps"]).all()),
     )
     sizes = (totals["candidates"] / totals["steps"]).to_dict()
     yield Claim(
         "Remark 4",
-        "R_k can be smaller than U_k and V_k.",
-        f"The mean sizes are {sizes['gk']:.2f} for R_k, {sizes['grk']:.1f} for U_k, and "
-        f"{sizes['rgrk']:.2f} for V_k. With θ = 1, V_k too is a single row except at ties.",
+        "Rₖ can be smaller than Uₖ and Vₖ.",
+        f"The mean sizes are {sizes['gk']:.2f} for Rₖ, {sizes['grk']:.1f} for Uₖ, and "
+        f"{sizes['rgrk']:.2f} for Vₖ. With θ = 1, Vₖ too is a single row except at ties.",
         "theorem.html#set-sizes",
         grade(sizes["gk"] < 0.9 * min(sizes["grk"], sizes["rgrk"]), sizes["gk"] < sizes["grk"]),
     )
     ratio = _randomized_error_ratio(seed)
     yield Claim(
         "Remark 2",
-        "Drawing the row from R_k at random gives a method that may be a little slower.",
+        "Drawing the row from Rₖ at random gives a method that may be a little slower.",
         f"On a system with 64 tied rows of mixed lengths its squared error after 16 steps is "
         f"{ratio:.2f} times GK's on average. Without ties the two are the same method.",
         "convergence.html#curves",
@@ -88,7 +88,7 @@ def method(census: pd.DataFrame, scaling: pd.DataFrame, seed: int) -> Iterator[C
         "Algorithms 1–3, Theorem 1",
         "The formulas apply to any consistent system.",
         "They divide 0 by 0 on a zero row, which some of the paper's own matrices have, and by "
-        "m − 1 = 0 for a single equation. It is enough to skip zero rows, and to stop.",
+        "m − 1 = 0 for a single equation. Skipping such rows and steps mends both.",
         "claims.html#zero-rows",
         grade(defined, zero_row and theory.check_theorem1([[3, 4]], [5]).holds),
     )
@@ -148,7 +148,7 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     yield Claim(
         "Proof",
         "The last line of each case is an equality.",
-        f"Only if R_k has one row. For two of equal length the decreases differ by a factor "
+        f"Only if Rₖ has one row. For two of equal length the decreases differ by a factor "
         f"{two:g}. The line should read ≤, which is all that the theorem needs.",
         "claims.html#proof-equality",
         grade(two == 1, one == 1),

@@ -10,6 +10,7 @@ from ... import solve
 from ...linalg import norm
 from .. import page, published, verdicts
 from ..cases import stream
+from ..style import NAMES
 from ..table_plots import VARIANT_NAMES
 from .claim import Claim, grade
 
@@ -35,7 +36,7 @@ def _counts(summary: pd.DataFrame) -> Iterator[Claim]:
         "Tables 1–10",
         "The methods take the published numbers of steps.",
         f"{len(judged) - differing} of the {len(judged)} counts that were run agree with fresh "
-        f"draws. Chance alone would put {expected:.1f} outside.",
+        f"draws. Chance alone would put {expected:.1f} outside." + _drift(summary),
         "verdicts.html#all-counts",
         grade(differing <= stats.poisson.ppf(0.99, expected), tested=len(judged)),
     )
@@ -48,6 +49,15 @@ def _counts(summary: pd.DataFrame) -> Iterator[Claim]:
         "GK's steps.",
         "verdicts.html#all-counts",
         grade(ratios.between(1 / ABOUT, ABOUT).all(), tested=len(ratios)),
+    )
+
+
+def _drift(summary: pd.DataFrame) -> str:
+    drift = verdicts.drift(summary)
+    return "".join(
+        f" Taken together, {NAMES[method]}'s published counts on Gaussian matrices are "
+        f"{abs(d.relative):.1%} {'above' if d.relative > 0 else 'below'} our means."
+        for method, d in drift[drift["significant"]].iterrows()
     )
 
 
@@ -71,7 +81,8 @@ def _times(speedups: pd.DataFrame, race: pd.DataFrame) -> Iterator[Claim]:
         "The speed-up in time is between 1.6 and 7.3.",
         f"The published geometric mean on these problems is {paper:.1f}. Ours: "
         + "; ".join(f"{name}, {mean:.1f}" for name, mean in means.items())
-        + ". The paper does not say whether GRK and RGRK kept their row norms.",
+        + ". The paper's code is not given, and a costlier way of recomputing the norms than "
+        "ours could close the gap.",
         "timing.html#three-ways",
         grade(all(close), any(close), tested=np.isfinite(paper)),
     )

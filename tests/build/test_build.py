@@ -1,0 +1,136 @@
+"""The build, on a book of two tiny notebooks."""
+
+import json
+
+import pytest
+
+from kaczmarz import build
+from kaczmarz.build import BuildFailed, build_book, site
+
+HEAD = """---
+jupytext: {text_representation: {extension: .md, format_name: myst}}
+kernelspec: {name: python3, display_name: Python 3, language: python}
+---
+"""
+FIRST = """# First
+
+```{code-cell} ipython3
+:tags: [parameters]
+tolerance = 1e-3  # small
+label = "plain"
+```
+
+```{code-cell} ipython3
+from pathlib import Path
+Path("results").mkdir(exist_ok=True)
+Path("results/first.csv").write_text(repr(tolerance))
+```
+"""
+SECOND = """# Second
+
+(target)=
+## Section
+
+```{code-cell} ipython3
+print("read", open("results/first.csv").read())
+```
+"""
+
+
+@pytest.fixture
+def book(tmp_path):
+    files = {
+        "first.md": HEAD + FIRST,
+        "second.md": HEAD + SECOND,
+        "index.md": "# Index\n\n[link](#target)\n",
+        "_toc.yml": "format: jb-book\nroot: index\nchapters: [{file: first}, {file: second}]",
+        "_config.yml": "execute: {execute_notebooks: 'off'}\nhtml: {}\nonly_build_toc_files: true",
+        "profiles.toml": "[chapters]\nfirst = {}\nsecond.needs = ['first']\n"
+        "[paper]\ntolerance = 1e-6",
+    }
+    (tmp_path / "book").mkdir()
+    for name, text in files.items():
+        (tmp_path / "book" / name).write_text(text)
+    return tmp_path / "book"
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_failure_is_named_and_the_build_resumes(book, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(site, "render", lambda *arguments: None)
+    out = tmp_path / "out"
+
+    def ran(**options):
+        capsys.readouterr()
+        build_book(out, book=book, **options)
+        return [
+            line.split(":")[0].strip()
+            for line in capsys.readouterr().out.split("\n")
+            if "running" in line
+        ]
+
+    edit(book / "second.md", "print(", "1 / 0 + print(")
+    with pytest.raises(BuildFailed, match=r"second\.md failed: code cell 1 raised ZeroDivision"):
+        ran()
+    edit(book / "second.md", "1 / 0 + ", "")
+    assert ran() == ["second"]
+    assert (out / "results/first.csv").read_text() == "1e-06"
+    edit(book / "first.md", "# First", "# First, reworded")
+    assert ran() == []
+    assert ran(only=["first"], parameters=[("tolerance", "1e-2")]) == ["first", "second"]
+    assert "read 0.01" in (out / "notebooks/second.ipynb").read_text()
+
+
+def test_the_site(book, tmp_path):
+    out = tmp_path / "out"
+    (out / "html").mkdir(parents=True)
+    (out / "html/mine.txt").write_text("keep")
+    edit(book / "profiles.toml", "second.needs = ['first']", "second = {}")
+    options = {"only": ["first"], "parameters": [("label", "<b>*x*</b>")], "book": book}
+    page = build_book(out, repository="https://github.com/owner/name.git", **options).read_text()
+    assert "label = &lt;b&gt;*x*&lt;/b&gt;" in page
+    assert "mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/notebooks/first.ipynb" in page
+    assert "colab.research.google.com/github/owner/name/blob/notebooks/notebooks/first" in page
+    assert "%pip install" in (out / "html/_sources/first.ipynb").read_text()
+    assert "was not run" in (out / "html/second.html").read_text()
+    assert (out / "html/mine.txt").read_text() == "keep"
+    assert (out / "results/tables.csv").read_text().count("not run") == 156
+    assert json.loads((out / "results/chapters/first.json").read_text())["format"] == 1
+
+    edit(book / "first.md", "# First", "# First\n\n[broken](#nowhere)")
+    with pytest.raises(BuildFailed, match=r"first\.ipynb.*nowhere"):
+        build_book(out, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"parameters": [("tolerence", "1")]}, r"unknown parameter 'tolerence' for first\.md"),
+        (
+            {"parameters": [("tolerance", "tiny")]},
+            r"first\.md: parameter tolerance must be a number",
+        ),
+        ({"parameters": [("label", "x")], "only": ["second"]}, r"second\.md"),
+        ({"only": ["third"]}, "unknown chapter 'third'"),
+        ({"profile": "slow"}, "unknown profile 'slow'"),
+        ({"repository": "javascript:1"}, "repository must be"),
+    ],
+)
+def test_bad_requests_run_nothing(book, tmp_path, options, words):
+    with pytest.raises(ValueError, match=words):
+        build_book(tmp_path / "out", book=book, **options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_misspelt_profile_entry_is_refused(book):
+    edit(book / "profiles.toml", "tolerance = 1e-6", "first.runs = 3")
+    with pytest.raises(ValueError, match=r"'runs' for first\.md"):
+        build.chapters.plan(book, "paper")
+
+
+def test_a_derived_default_is_refused(book):
+    edit(book / "first.md", '"plain"', "str(tolerance)")
+    with pytest.raises(ValueError, match=r"first\.md: .* literals"):
+        build.chapters.plan(book, "paper")

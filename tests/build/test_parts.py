@@ -1,0 +1,63 @@
+"""Parameters, stamps and the output folder."""
+
+import pytest
+
+from kaczmarz.build import chapters, stamps
+from kaczmarz.build.output import Output
+from kaczmarz.locations import BOOK, PACKAGE
+
+
+@pytest.fixture
+def plan():
+    return chapters.plan(BOOK, "quick")
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("tolerance", "1e-8", 1e-8),
+        ("draws", "1e2", 100),
+        ("thetas", "0, 0.5", [0.0, 0.5]),
+        ("problems", '["30x5", "table-1"]', ["30x5", "table-1"]),
+    ],
+)
+def test_parameters_take_the_type_of_their_default(plan, key, text, value):
+    chapters.override([plan["convergence"]], key, text)
+    assert repr(plan["convergence"].parameters[key]) == repr(value)
+
+
+def test_the_paper_profile_follows_the_paper():
+    plan = chapters.plan(BOOK, "paper")
+    wanted = {"runs": 50, "draws": 100, "tolerance": 1e-6, "theta": 1}
+    for name in ("tall", "wide", "sparse"):
+        assert wanted.items() <= plan[name].parameters.items()
+
+
+def test_a_stamp_covers_the_imported_modules_and_no_others():
+    files = stamps._modules(["from kaczmarz.study import protocol"])
+    assert {PACKAGE / "compiled/kernels.py", PACKAGE / "study/cases.py"} <= files
+    assert not {PACKAGE / "cli.py", PACKAGE / "study/tomography.py"} & files
+
+
+def test_a_stamp_changes_with_the_readers_file(plan, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    chapter, seen = plan["your-matrix"], set()
+    for text in ("1,2\n3,4\n", "1,2\n3,5\n", "1,2\n3,4\n"):
+        (tmp_path / "A.csv").write_text(text)
+        chapters.override([chapter], "matrix", "A.csv")
+        seen.add(stamps.stamp(chapter, stamps.matrices(chapter), Output(tmp_path)))
+    assert len(seen) == 2
+
+
+def test_output_deletes_and_replaces_only_its_own_files(tmp_path):
+    source, root = tmp_path / "source", tmp_path / "out"
+    for folder in (source, root):
+        folder.mkdir()
+    for name in "abc":
+        (source / name).write_text("new")
+    (root / "c").write_text("mine")
+    Output(root).publish("chapter", source, ["a", "b"])
+    Output(root).publish("chapter", source, ["a"])
+    with pytest.raises(ValueError, match="was not written by"):
+        Output(root).publish("chapter", source)
+    assert {p.name: p.read_text() for p in root.glob("?")} == {"a": "new", "c": "mine"}

@@ -1,0 +1,146 @@
+"""The committed reference, and comparing a build with it."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from kaczmarz.locations import REFERENCE
+from kaczmarz.study import archive, cases, claims, page, protocol, records, tables, verdicts
+from kaczmarz.study.verify import verify
+
+
+def write(folder, name, frame):
+    (folder / f"{name}.csv").write_text(records.plain_csv(frame))
+
+
+def lay_out(folder, **frames):
+    """Write result files, and the tables.csv that follows from them."""
+    for name, frame in frames.items():
+        write(folder, name.replace("_", "-"), frame)
+    write(folder, "tables", verdicts.summarize(pd.concat(frames.values())).assign(format=1))
+
+
+def test_a_fresh_run_matches_the_reference(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    settings = protocol.Protocol(2020)
+    runs = protocol.replicate([cases.case("1000x50")], settings, runs=2, draws=2)
+    lay_out(tmp_path, runs_tall=records.save("runs-tall", runs, **vars(settings)))
+    report = verify(tmp_path)
+    assert report.passed
+    assert report.exact == 12
+    assert "runs-wide.csv: not in this build" in str(report)
+
+
+def test_a_changed_count_is_named_but_a_changed_time_is_not_judged(tmp_path):
+    runs = archive.load("runs-tall")
+    runs["seconds"] *= 10
+    lay_out(tmp_path, runs_tall=runs.assign(processor="another"))
+    assert verify(tmp_path).passed
+    runs.loc[runs.query("problem == '2000x100' and method == 'gk'").index[0], "iterations"] += 1
+    lay_out(tmp_path, runs_tall=runs.assign(processor="another"))
+    (difference,) = verify(tmp_path).differences
+    assert "2000x100, protocol, kept, gk" in difference
+
+
+@pytest.mark.parametrize(
+    ("method", "factor", "elsewhere", "passed"),
+    [
+        ("gk", 1.1, True, True),
+        ("gk", 1.1, False, False),
+        ("gk", 1.4, True, False),
+        ("grk", 1.1, True, False),
+    ],
+)
+def test_the_tolerance_is_for_ties_on_another_machine(tmp_path, method, factor, elsewhere, passed):
+    runs = archive.load("runs-sparse")
+    runs["iterations"] = runs["iterations"].mask(
+        runs["method"] == method, (runs["iterations"] * factor).round()
+    )
+    lay_out(tmp_path, runs_sparse=runs.assign(blas="another") if elsewhere else runs)
+    assert verify(tmp_path).passed == passed
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("it_mean", 1.0), ("verdict", "differs"), ("paper_it", 5)]
+)
+def test_a_tampered_summary_fails(tmp_path, column, value):
+    lay_out(tmp_path, runs_tall=archive.load("runs-tall"))
+    summary = records.read(tmp_path / "tables.csv")
+    summary.loc[0, column] = value
+    write(tmp_path, "tables", summary)
+    assert f"Table 1, 1000x50, grk: `{column}`" in verify(tmp_path).differences[0]
+
+
+def test_a_violation_of_the_theorem_fails(tmp_path):
+    write(tmp_path, "theorem", archive.load("theorem").assign(**{"k steps": 1}))
+    assert "k steps is 1" in verify(tmp_path).differences[0]
+
+
+def test_comparing_nothing_fails(tmp_path):
+    assert "nothing was compared" in str(verify(tmp_path))
+    lay_out(tmp_path, runs_tall=archive.load("runs-tall").assign(seed=7))
+    assert "nothing was compared" in str(verify(tmp_path))
+
+
+def test_a_tampered_reference_fails(tmp_path):
+    folder = shutil.copytree(REFERENCE, tmp_path / "reference")
+    lay_out(tmp_path, runs_tall=archive.load("runs-tall"))
+    with (folder / "runs-tall.csv").open("a") as file:
+        file.write("\n")
+    assert "checksum" in verify(tmp_path, folder).differences[0]
+
+
+def test_packing_loses_nothing(tmp_path):
+    runs = archive.load("runs-sparse")
+    write(tmp_path, "runs-sparse", runs)
+    archive.store(tmp_path, ["runs-sparse"], tmp_path / "packed")
+    pd.testing.assert_frame_equal(archive.load("runs-sparse", tmp_path / "packed"), runs)
+    write(tmp_path, "runs-sparse", runs.assign(commit="abc-dirty"))
+    with pytest.raises(ValueError, match="clean commit"):
+        archive.store(tmp_path, ["runs-sparse"], tmp_path / "packed")
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    write(tmp_path, "new", pd.DataFrame({"format": [2]}))
+    with pytest.raises(ValueError, match="has format 2"):
+        records.read(tmp_path / "new.csv")
+
+
+def test_verdicts_follow_the_evidence():
+    results = {name: archive.load(name) for name in claims.EVIDENCE}
+
+    def verdict(start):
+        judged = claims.judge(results, archive.load("bench-race"), seed=2020)
+        return [judged.loc[judged["claim"].str.startswith(s), "verdict"].item() for s in start]
+
+    starts = ["From a start", "The methods take the published", "For the same accuracy"]
+    assert verdict(starts) == ["holds", "holds", "holds with a condition"]
+    results["theorem"].loc[0, "later steps"] = 1
+    results["runs-wide"]["iterations"] *= 2
+    results["runs-timing"]["seconds"] = 1.0
+    assert verdict(starts) == ["not reproduced"] * 3
+
+
+@pytest.fixture
+def shown(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outputs = []
+    monkeypatch.setattr(page, "display", lambda output: outputs.append(output.data))
+    return outputs
+
+
+def test_a_missing_matrix_shows_the_labelled_reference(shown):
+    facts = cases.describe([], {"GD02_a": "Get it with `kaczmarz fetch GD02_a`."})
+    tables.show(10, archive.load("runs-sparse").iloc[:0], facts)
+    assert "not run" in shown[0]
+    assert "<code>kaczmarz fetch GD02_a</code>" in shown[2]
+    assert "Reference results, not from this build" in shown[3]
+
+
+def test_names_stay_plain_text(shown, tmp_path):
+    page.table(pd.DataFrame({"=1+<b>_": ["@x"]}), "odd", "<i>")
+    assert "<b>" not in shown[0]
+    assert "<i>" not in shown[0]
+    assert (tmp_path / "results/tables/odd.csv").read_text() == ",'=1+<b>_\n0,'@x\n"
+    assert r"=1+$<$b$>$\_" in (tmp_path / "results/tables/odd.tex").read_text()

@@ -1,0 +1,83 @@
+import json
+import sys
+
+import numpy as np
+import pytest
+
+from kaczmarz import cli
+from kaczmarz.problems import read_vector
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {
+        "A.csv": "1,0\n1,1\n2,1\n",
+        "b.txt": "1\n3\n4\n",
+        "off.txt": "1\n3\n9\n",
+    }.items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "ragged.csv").write_text("1,2\n3\n")
+    np.save("short.npy", np.ones(2))
+
+
+def test_solve_writes_x_and_json(capsys):
+    assert cli.main(["solve", "A.csv", "b.txt", "--rtol", "1e-10", "--out", "x.npy", "--json"]) == 0
+    output = capsys.readouterr()
+    assert (json.loads(output.out)["status"], output.err) == ("converged", "")
+    assert read_vector("x.npy") == pytest.approx([1, 2])
+
+
+def test_without_b_it_makes_one_and_says_so(capsys):
+    assert cli.main(["solve", "A.csv", "--method", "grk"]) == 0
+    assert "made a consistent one" in capsys.readouterr().out
+
+
+def test_no_convergence_is_exit_code_1(capsys):
+    assert cli.main(["solve", "A.csv", "off.txt", "--maxiter", "50"]) == 1
+    assert "maxiter after 50 steps" in capsys.readouterr().out
+
+
+def test_a_terminal_sees_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(cli.time, "monotonic", iter(range(100)).__next__)
+    cli.main(["solve", "A.csv", "off.txt", "--maxiter", "3"])
+    assert "3 steps" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("", "required"),
+        ("solve absent.mtx", "absent.mtx"),
+        ("solve ragged.csv", "ragged.csv: line 2"),
+        ("solve A.csv short.npy", "short.npy has 2 entries"),
+        ("solve A.csv --method best", "best"),
+        ("solve A.csv --rtol -1", "rtol"),
+        ("solve A.csv --seed -1", "seed"),
+        ("solve A.csv --out A.csv", "overwrite the input"),
+        ("solve A.csv --out nowhere/x.npy", "nowhere"),
+        ("fetch ../etc", "name must look like"),
+        ("book --only your-matrix -p matrix ragged.csv", "your-matrix.md: "),
+        ("book --only your-matrix -p matrix absent.mtx", "there is no file"),
+        ("book --out A.csv", "is a file"),
+        ("reference", "holds no results"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_code_2(capsys, command, words):
+    assert cli.main(command.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert words in line
+
+
+def test_fetch_and_verify_fail_with_exit_code_1(capsys):
+    assert cli.main(["fetch", "HB/1138_bus"]) == 1
+    assert "not available" in capsys.readouterr().err
+    assert cli.main(["verify"]) == 1
+    assert "nothing was compared" in capsys.readouterr().out
+
+
+def test_book_says_what_to_install(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "papermill", None)
+    assert cli.main(["book"]) == 2
+    assert '".[book]"' in capsys.readouterr().err
