@@ -23,7 +23,7 @@ class Trace:
 
     #: The K chosen rows, 0-based, in A's own numbering.
     rows: np.ndarray
-    #: The K sizes of the set each row was taken from: R_k, U_k or V_k; 1 for rk and cyclic.
+    #: The K sizes of the set (R_k, U_k or V_k) each row was taken from; 1 for rk and cyclic.
     set_sizes: np.ndarray
     #: The K + 1 norms of ``b - A x_k``.
     residual_norms: np.ndarray

@@ -43,7 +43,7 @@ def solve(
 ) -> Result:
     """Solve the consistent system ``A x = b`` by projecting onto one equation at a time.
 
-    From ``x0 = 0`` the iterates converge to the solution of least norm. All arithmetic is in
+    From ``x0 = 0`` the iterates converge to the solution of least norm. Every step is in
     double precision, sparse input stays sparse, and no input is modified.
 
     Parameters
@@ -58,9 +58,11 @@ def solve(
         ``"rgrk"`` are Bai and Wu's methods, ``"rk"`` is Strohmer and Vershynin's.
     x0 : array_like, optional
         The starting point; zero by default.
-    rtol, atol : float
+    rtol : float
         Stop when ``norm(b - A x) <= max(rtol * norm(b), atol)``. If b is zero, `rtol` is
         relative to the first residual. ``"rk"`` and ``"cyclic"`` test at most once a sweep.
+    atol : float
+        The absolute tolerance in that test.
     x_star : array_like, optional
         A known solution. The run then ends at the first step with
         ``RES = norm(x - x_star)**2 / norm(x_star)**2 <= res_tol``. If `x_star` is zero, RES is

@@ -74,7 +74,7 @@ def downloaded(group: str | None, name: str) -> Iterator[tuple[Path, Record, lis
 
 def _why_offline() -> str | None:
     if os.environ.get("KACZMARZ_OFFLINE", "") not in ("", "0"):
-        return "downloads are turned off by KACZMARZ_OFFLINE"
+        return "there is no network, or KACZMARZ_OFFLINE is set"
     return _outage
 
 

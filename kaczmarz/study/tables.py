@@ -94,7 +94,9 @@ def show(number: int, runs: pd.DataFrame, matrices: pd.DataFrame | None = None) 
         page.notice(f"Table {number} was not run with these parameters.")
         return
     count = runs.groupby("experiment")["run"].nunique()
-    caption = f"Steps (IT) and seconds (CPU), means of {count.get('protocol', 0)} runs on one draw."
+    timed = count.get("protocol", 0)
+    over = "from one run" if timed == 1 else f"means of {timed} runs"
+    caption = f"Steps (IT) and seconds (CPU), {over} on one draw."
     page.table(layout(problems, runs, matrices), f"table-{number}", f"Table {number}. {caption}")
     caption = (
         f"Steps on {count.get('draws', 0)} fresh draws, mean ± standard deviation, "

@@ -24,7 +24,7 @@ class Theorem1Check:
 
     #: ‖x_k − x⋆‖² for k = 0, …, K.
     errors: np.ndarray
-    #: The theorem's factor for each step: the first-step bound, then the later-step bound.
+    #: The theorem's factor for each step, from the first-step and then the later-step bound.
     step_factors: np.ndarray
     #: The sharper factor for each step.
     sharp_factors: np.ndarray
@@ -45,7 +45,7 @@ class Theorem1Check:
     #: How many steps break "first step", "later steps", "k steps" and the "sharper" bound, and
     #: the proof's identities "pythagoras" and "last row".
     violations: dict[str, int]
-    #: Why the run ended: "tolerance", "rounding level" or "maxiter".
+    #: Whether the run ended at the "tolerance", the "rounding level" or "maxiter".
     stopped: str
 
     @property

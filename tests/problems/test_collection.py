@@ -155,8 +155,8 @@ def test_unavailable_matrix_gives_reason_and_command_but_no_path(tmp_path, monke
     with pytest.raises(LookupError) as error:
         suitesparse("relat6")
     assert str(error.value) == (
-        "relat6 is not available: KACZMARZ_MATRICES is not a folder; downloads are turned off "
-        "by KACZMARZ_OFFLINE. Get it with `kaczmarz fetch relat6`."
+        "relat6 is not available: KACZMARZ_MATRICES is not a folder; there is no network, "
+        "or KACZMARZ_OFFLINE is set. Get it with `kaczmarz fetch relat6`."
     )
     assert network_is_down()
 

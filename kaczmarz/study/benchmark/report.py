@@ -56,11 +56,11 @@ def plot_peer(peer: pd.DataFrame) -> None:
 def growth_table(growth: pd.DataFrame) -> pd.DataFrame:
     """Tabulate time and memory by size, and a step against one product with A."""
     step = (growth["seconds"] - growth["one_step"]) / (growth["steps"] - 1)
-    measurable = step > 0.05 * growth["one_step"] / growth["steps"]
+    measurable = growth["group"] != "wide"  # there a one-step solve skips the Gram matrix
     columns = {
         "steps": growth["steps"].map("{:,}".format),
         "time, ms": (1e3 * growth["seconds"]).map("{:,.1f}".format),
-        "set-up, ms": (1e3 * growth["one_step"]).map("{:,.1f}".format),
+        "set-up, ms": (1e3 * growth["one_step"]).map("{:,.1f}".format).where(measurable, "–"),
         "step, µs": (1e6 * step).map("{:,.1f}".format).where(measurable, "–"),
         "A x, µs": (1e6 * growth["product"]).map("{:,.0f}".format),
         "A, MB": (growth["matrix_bytes"] / 1e6).map("{:,.1f}".format),
