@@ -18,10 +18,15 @@ def timed(action: Callable[[], object]) -> Callable[[], float]:
 
 
 def medians(contestants: dict[str, Callable[[], float]], repeats: int) -> dict[str, float]:
-    """Return each contestant's median time. They take turns, in an order that rotates."""
+    """Return each contestant's median time.
+
+    They take turns, in a new order each round: whoever follows a rival that has filled the caches
+    with its own data is slowed, and that must not always be the same one.
+    """
     names = list(contestants)
     times: dict[str, list[float]] = {name: [] for name in names}
-    for turn in range(repeats + 1):
-        for name in np.roll(names, turn):
+    rng = np.random.default_rng(0)
+    for _ in range(repeats + 1):
+        for name in rng.permutation(names):
             times[name].append(contestants[name]())
     return {name: float(np.median(times[name][1:])) for name in names}  # the first is a warm-up

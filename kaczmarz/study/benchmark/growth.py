@@ -1,6 +1,8 @@
 """Time and memory as a problem grows tenfold."""
 
 import tracemalloc
+from functools import partial
+from operator import matmul
 
 import numpy as np
 import pandas as pd
@@ -30,7 +32,7 @@ def growth(seed: int, repeats: int, max_rows: int) -> pd.DataFrame:
             x = rng.standard_normal(n)
             whole, first = (fixed_steps(A, A @ x, "gk", k) for k in (steps, 1))
             times = medians({"seconds": timed(whole), "one_step": timed(first)}, repeats)
-            times |= medians({"product": timed(lambda A=A, x=x: A @ x)}, 4 * repeats)  # type: ignore[misc]
+            times |= medians({"product": timed(partial(matmul, A, x))}, 4 * repeats)
             tracemalloc.start()  # it sees everything, since the compiled loops do not allocate
             whole()
             peak = tracemalloc.get_traced_memory()[1]
