@@ -17,6 +17,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_proof, sphinx-mathjax-offline]
   local_extensions:
     site_fixes: _ext
+  recursive_update: true  # add to Jupyter Book's theme options, and keep the rest
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -1,5 +1,6 @@
 """Result files: CSV with a format version, the parameters and the provenance in every row."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -18,7 +19,9 @@ def plain_csv(frame: pd.DataFrame, index: bool = False) -> str:
 
     def defuse(value: object) -> object:
         is_formula = isinstance(value, str) and value.startswith(tuple("=+-@\t\r"))
-        return f"'{value}" if is_formula else value
+        return (
+            f"'{value}" if is_formula and not re.fullmatch(r"[+-][\d.]+%?", str(value)) else value
+        )
 
     frame = frame.rename(index=defuse, columns=defuse)
     for column in frame.select_dtypes(exclude=["number", "bool"]):

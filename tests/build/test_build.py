@@ -89,11 +89,9 @@ def test_the_site(book, tmp_path):
     (out / "html/mine.txt").write_text("keep")
     edit(book / "profiles.toml", "second.needs = ['first']", "second = {}")
     options = {"only": ["first"], "parameters": [("label", "<b>*x*</b>")], "book": book}
-    page = build_book(out, repository="https://github.com/owner/name.git", **options).read_text()
+    page = build_book(out, **options).read_text()
     assert "label = &lt;b&gt;*x*&lt;/b&gt;" in page
-    assert "mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/notebooks/first.ipynb" in page
-    assert "colab.research.google.com/github/owner/name/blob/notebooks/notebooks/first" in page
-    assert "%pip install" in (out / "html/_sources/first.ipynb").read_text()
+    assert "mybinder" not in page
     assert "was not run" in (out / "html/second.html").read_text()
     assert (out / "html/mine.txt").read_text() == "keep"
     assert (out / "results/tables.csv").read_text().count("not run") == 156
@@ -102,6 +100,16 @@ def test_the_site(book, tmp_path):
     edit(book / "first.md", "# First", "# First\n\n[broken](#nowhere)")
     with pytest.raises(BuildFailed, match=r"first\.ipynb.*nowhere"):
         build_book(out, **options)
+
+
+def test_the_real_book_gets_launch_buttons_from_a_repository(tmp_path):
+    repository = "https://github.com/owner/name"
+    page = build_book(tmp_path, only=["status"], repository=f"{repository}.git").read_text()
+    assert f'href="{repository}"' in page
+    assert "mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/notebooks/status.ipynb" in page
+    assert "colab.research.google.com/github/owner/name/blob/notebooks/notebooks/status" in page
+    assert "%pip install" in (tmp_path / "html/_sources/status.ipynb").read_text()
+    assert "thebe" not in page.lower().replace("sphinx-thebe.css", "")
 
 
 @pytest.mark.parametrize(
