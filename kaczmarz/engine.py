@@ -12,6 +12,10 @@ from .system import System
 
 #: Methods that choose rows without looking at the residual.
 BLIND = ("rk", "cyclic")
+#: Methods that use no random numbers.
+DETERMINISTIC = ("gk", "cyclic")
+#: GRK is RGRK with this θ.
+GRK_THETA = 0.5
 
 
 @dataclass(frozen=True)

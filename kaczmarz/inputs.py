@@ -93,6 +93,13 @@ def as_count(value: Any, name: str) -> int:
     return int(value)
 
 
+def as_positive_count(value: Any, name: str) -> int:
+    """Return a whole number that is at least 1."""
+    if (count := as_count(value, name)) == 0:
+        raise ValueError(f"{name} must be at least 1")
+    return count
+
+
 def as_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
     """Return one of the allowed words."""
     if not isinstance(value, str) or value not in choices:

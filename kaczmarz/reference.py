@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .engine import BLIND, Outcome, Task, error_norm, next_test
+from .engine import BLIND, DETERMINISTIC, GRK_THETA, Outcome, Task, error_norm, next_test
 from .linalg import Matrix, Vector, abs_sq, norm, row
 from .result import Trace
 from .system import System
@@ -89,9 +89,10 @@ def blind(
 def steps(
     method: str, A: Matrix, b: Vector, x: Vector, norms_sq: Any, theta: float, rng: Any
 ) -> Iterator[Step]:
-    """Start the generator of any method. `rng` must be None for gk and cyclic."""
+    """Start the generator of any method, which ignores a `theta` or `rng` it has no use for."""
     if method in ("grk", "rgrk"):
-        return rgrk(A, b, x, norms_sq, theta, rng)
+        return rgrk(A, b, x, norms_sq, GRK_THETA if method == "grk" else theta, rng)
+    rng = None if method in DETERMINISTIC else rng
     return (blind if method in BLIND else gk)(A, b, x, norms_sq, rng)
 
 

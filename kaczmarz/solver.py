@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import inputs, reference
-from .engine import Outcome, Task, error_norm
+from .engine import DETERMINISTIC, GRK_THETA, Outcome, Task, error_norm
 from .linalg import Vector, norm, shifted
 from .result import Result, Status, Trace
 from .system import System, prepare
@@ -112,13 +112,13 @@ def solve(
     rtol, atol = inputs.as_real(rtol, "rtol"), inputs.as_real(atol, "atol")
     res_tol = inputs.as_real(res_tol, "res_tol")
     if theta is None:
-        theta = 0.5 if method == "grk" else 1.0
+        theta = GRK_THETA if method == "grk" else 1.0
     elif method != "rgrk":
         raise ValueError(f"theta belongs to method 'rgrk' alone, not to {method!r}")
     for name, function in (("callback", callback), ("progress", progress)):
         if function is not None and not callable(function):
             raise TypeError(f"{name} must be callable, not {function!r}")
-    randomized = method not in ("gk", "cyclic")
+    randomized = method not in DETERMINISTIC
     if randomized or rng is not None:
         rng = inputs.as_generator(rng)
     system = prepare(A, b, x0, x_star)

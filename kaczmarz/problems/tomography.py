@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..inputs import as_count
+from ..inputs import as_positive_count
 
 #: The phantom's ellipses on [-1, 1]²: added density, centre, half-axes, tilt in degrees.
 _ELLIPSES = (
@@ -17,15 +17,9 @@ _ELLIPSES = (
 )
 
 
-def _positive(value: int, name: str) -> int:
-    if as_count(value, name) == 0:
-        raise ValueError(f"{name} must be at least 1")
-    return int(value)
-
-
 def phantom(pixels: int = 64) -> np.ndarray:
     """Return a square test image of overlapping ellipses, with values in [0, 1]."""
-    pixels = _positive(pixels, "pixels")
+    pixels = as_positive_count(pixels, "pixels")
     axis = (np.arange(pixels) + 0.5) * 2 / pixels - 1
     points = axis - 1j * axis[:, None]
     image = np.zeros((pixels, pixels))
@@ -47,7 +41,7 @@ def parallel_beam(pixels: int = 64, angles: int = 90) -> csr_array:
            [0., 1., 0., 1.],
            [1., 0., 1., 0.]])
     """
-    pixels, angles = _positive(pixels, "pixels"), _positive(angles, "angles")
+    pixels, angles = as_positive_count(pixels, "pixels"), as_positive_count(angles, "angles")
     return vstack([_view(pixels, np.pi * k / angles) for k in range(angles)], format="csr")
 
 

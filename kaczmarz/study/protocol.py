@@ -78,10 +78,9 @@ def time_reference(
     A, x, x_star = system.A, system.x0, system.x_star
     assert x_star is not None
     goal = math.sqrt(protocol.tolerance) * norm(x_star)
-    theta, random = 0.5 if method == "grk" else protocol.theta, None if method == "gk" else rng
     start = perf_counter()
     norms_sq = row_norms_sq(A) if keep_norms else Recomputed(A)
-    walk = reference.steps(method, A, system.b, x, norms_sq, theta, random)
+    walk = reference.steps(method, A, system.b, x, norms_sq, protocol.theta, rng)
     seconds, k = perf_counter() - start, 0
     while not (met := norm(x - x_star) <= goal) and k < protocol.maxiter:
         start = perf_counter()
@@ -138,7 +137,7 @@ def drawn_runs(case: Case, protocol: Protocol, draws: int) -> Iterator[tuple[obj
 
 def replicate(cases: Sequence[Case], protocol: Protocol, runs: int, draws: int) -> pd.DataFrame:
     """Follow the paper's protocol on each case, then draw the case afresh `draws` times."""
-    _require_runs(runs)
+    inputs.as_positive_count(runs, "runs")
     inputs.as_count(draws, "draws")
     rows = []
     for case in counted(cases):
@@ -149,16 +148,11 @@ def replicate(cases: Sequence[Case], protocol: Protocol, runs: int, draws: int) 
 
 def time_three_ways(cases: Sequence[Case], protocol: Protocol, runs: int) -> pd.DataFrame:
     """Time each case with row norms recomputed, with row norms kept, and compiled."""
-    _require_runs(runs)
+    inputs.as_positive_count(runs, "runs")
     rows = []
     for case in counted(cases):
         rows += _labelled(case, "timing", timed_runs(case, protocol, runs, VARIANTS))
     return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def _require_runs(runs: int) -> None:
-    if inputs.as_count(runs, "runs") == 0:
-        raise ValueError("runs must be at least 1")
 
 
 def _labelled(

@@ -28,8 +28,7 @@ def _steps(
     """Yield each step of a run to the protocol's tolerance, with the residual before it."""
     x, r, x_star = system.x0.copy(), system.b, system.x_star
     assert x_star is not None
-    theta, random = 0.5 if method == "grk" else 1.0, None if method == "gk" else rng
-    walk = reference.steps(method, system.A, system.b, x, system.norms_sq, theta, random)
+    walk = reference.steps(method, system.A, system.b, x, system.norms_sq, 1.0, rng)
     goal = protocol.tolerance * abs_sq(x_star).sum()
     for _ in range(protocol.maxiter):
         if abs_sq(x - x_star).sum() <= goal:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import solve
+from ...engine import DETERMINISTIC
 from ...linalg import Matrix, Vector, norm
 from ...problems.gaussian import sparse_gaussian
 from .. import published
@@ -22,7 +23,7 @@ LARGE_STEPS, PEER_STEPS = 200_000, 30
 
 def fixed_steps(A: Matrix, b: Vector, method: str, steps: int) -> Callable[[], Any]:
     """Return the call that is timed: a whole `solve`, validation and set-up included."""
-    rng = None if method in ("gk", "cyclic") else 0
+    rng = None if method in DETERMINISTIC else 0
     return partial(solve, A, b, method, rtol=0, maxiter=steps, rng=rng, engine="compiled")
 
 
