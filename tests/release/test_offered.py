@@ -19,7 +19,8 @@ REPOSITORY, SITE = "https://github.com/Owner/name", "https://owner.github.io/nam
 MYST = re.compile(r"(?m)[`:]{3}\{|^ *:::|\{[a-z:-]+\}`|^\([\w-]+\)=|^:[\w-]+:|\$\$ \(")
 #: Each notebook in an empty folder, and those that read results also beside those of each release.
 READERS = [name for name, chapter in PLAN.items() if chapter.after]
-LABELS = [*PLAN, *(f"{name}+{release}" for name in READERS for release in ("0.1.0", "0.2.0"))]
+RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/out"))
+LABELS = [*PLAN, *(f"{name}+{release}" for name in READERS for release in RELEASES)]
 
 
 def offered(name, repository=REPOSITORY):
