@@ -266,7 +266,7 @@ def _book(arguments: argparse.Namespace) -> int:
 def _verify(arguments: argparse.Namespace) -> int:
     """Compare a build with the committed reference results."""
     _require_book_tools("verify")
-    from .study.verify import verify
+    from .study.replication.verify import verify
 
     report = verify(arguments.out / "results")
     print(report)
@@ -276,7 +276,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 def _reference(arguments: argparse.Namespace) -> int:
     """Store a build's results as the reference (for maintainers)."""
     _require_book_tools("reference")
-    from .study import archive
+    from .study.storage import archive
 
     results = arguments.out / "results"
     names = [n for n in archive.STUDY + archive.BENCHMARK if (results / f"{n}.csv").exists()]

@@ -23,7 +23,7 @@ def add_flags(add: Callable[..., object]) -> None:
 
 def read(arguments: argparse.Namespace) -> tuple[Any, Any, dict[str, dict[str, list[str]]]]:
     """Return A, b or None, and each file's "notes" and "warnings". Warnings also go to stderr."""
-    from .problems import files  # SciPy is slow to import, and --help does not need it
+    from .problems import files
 
     arrays, notes, doubts = {}, {}, {}
     for part, path in ("A", arguments.A_FILE), ("b", arguments.B_FILE):

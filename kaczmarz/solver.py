@@ -168,7 +168,7 @@ def run(system: System, task: Task, engine: str) -> Outcome:
             return outcome
         if source:  # start afresh, so that the result is the compiled engine's own
             source.state = state
-    from . import compiled  # and with it Numba
+    from . import compiled
 
     return compiled.run(system, task)
 

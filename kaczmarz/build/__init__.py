@@ -12,8 +12,9 @@ import pandas as pd
 
 from ..locations import BOOK
 from ..problems import download
-from ..study import records, verdicts
-from ..study.provenance import ONE_THREAD
+from ..study.replication import verdicts
+from ..study.storage import records
+from ..study.storage.provenance import ONE_THREAD
 from . import chapters, execute, site, stamps
 from .chapters import Chapter
 from .execute import BuildFailed, say

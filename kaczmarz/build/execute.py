@@ -20,8 +20,8 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
 
 from .. import atomic
-from ..study import records
-from ..study.provenance import provenance
+from ..study.storage import records
+from ..study.storage.provenance import provenance
 from . import stamps
 from .chapters import Chapter, code
 from .output import Output, tree

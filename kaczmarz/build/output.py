@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 
 from .. import atomic
-from ..study import records
+from ..study.storage import records
 
 LEDGER = ".kaczmarz-files.json"
 

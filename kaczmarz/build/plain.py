@@ -18,7 +18,7 @@ from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
 
 from ..locations import PACKAGE
-from ..study.links import CODE, Links
+from ..study.rendering.links import CODE, Links
 
 #: Files of the package that chapters quote, by the name that they have among the pages.
 QUOTED = {"_reference.py.txt": PACKAGE / "reference.py"}
@@ -70,7 +70,7 @@ def site_address(repository: str) -> str:
 
 
 def _setup(name: str, repository: str) -> str:
-    adapt = "from kaczmarz.study import links\n\n# The book's other pages are not here.\n"
+    adapt = "from kaczmarz.study.rendering import links\n\n# The book's other pages are not here.\n"
     if not repository:
         return f'{adapt}links.adapt("{name}")'
     return (

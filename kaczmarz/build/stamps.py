@@ -9,8 +9,9 @@ from typing import Any
 
 from ..locations import PACKAGE, REFERENCE
 from ..problems import collection, measured
-from ..study import cases, own, published
-from ..study.contest import entries
+from ..study.chapters import your_matrix
+from ..study.comparison import loading
+from ..study.measuring import cases, published
 from .chapters import Chapter, code
 from .output import Output
 
@@ -24,13 +25,13 @@ def matrices(chapter: Chapter) -> dict[str, str]:
     """Identify the data that a chapter's parameters name, downloading what is not at hand."""
     values = chapter.parameters
     if "rivals" in values:  # the chapter for a reader's own method
-        return _contest(values)
+        return _own_method(values)
     found: dict[str, str] = {}
     for key in ("sizes", "matrices", "problems"):
         found |= {name: _identify(name) for name in published.expand(values.get(key, []))}
     found |= {name: measured.identify(name) for name in values.get("measured", [])}
     if "matrix" in values:
-        found["matrix"] = own.identify(values)
+        found["matrix"] = your_matrix.identify(values)
     if values.get("rhs"):
         if not Path(values["rhs"]).is_file():
             raise ValueError(f"there is no file {values['rhs']!r}")
@@ -38,12 +39,12 @@ def matrices(chapter: Chapter) -> dict[str, str]:
     return found
 
 
-def _contest(values: dict[str, Any]) -> dict[str, str]:
-    """Identify a contest's matrices. Loading its methods shows a fault before anything runs."""
-    problems, missing = entries.problems([*values["sizes"], *values["matrices"]])
+def _own_method(values: dict[str, Any]) -> dict[str, str]:
+    """Identify that chapter's matrices. Loading its methods shows a fault before anything runs."""
+    problems, missing = loading.problems([*values["sizes"], *values["matrices"]])
     for text in filter(None, [values["method"], *values["rivals"]]):
-        if place := entries.split(text):
-            entries.load(*place)
+        if place := loading.split(text):
+            loading.load(*place)
     found = {case.name: f"{case.source} {case.fingerprint}" for case in problems}
     return found | dict.fromkeys(missing, "missing")
 
@@ -56,11 +57,7 @@ def _identify(name: str) -> str:
 
 def stamp(chapter: Chapter, data: dict[str, str], out: Output) -> str:
     """Digest a chapter's code cells, the package, its parameters, data and inputs."""
-    files = {
-        *PACKAGE.rglob("*.py"),
-        PACKAGE / "study" / "published.csv",
-        REFERENCE / "manifest.json",
-    }
+    files = {*PACKAGE.rglob("*.py"), published.FILE, REFERENCE / "manifest.json"}
     parts = [
         [cell.source for cell in code(chapter.notebook)],
         chapter.parameters,

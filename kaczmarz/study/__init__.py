@@ -1,11 +1,17 @@
-"""The replication: published figures, measuring protocol, verdicts, tables and plots."""
+"""The replication, and the tools for comparing methods. `book/code.md` has a map of the folders."""
 
 import importlib
 from typing import Any
 
+from . import old_paths
+
+old_paths.install()
+
 
 def __getattr__(name: str) -> Any:
-    """Load the contest on first use, so that no other part of the study depends on it."""
+    """Load the comparison, or a module of an earlier release, on first use."""
     if name in ("compare", "experiment", "Experiment"):
-        return getattr(importlib.import_module(".contest", __name__), name)
+        return getattr(importlib.import_module(".comparison", __name__), name)
+    if name in old_paths.MODULES:
+        return importlib.import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

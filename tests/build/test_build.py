@@ -108,7 +108,7 @@ def test_a_readers_method_always_runs_and_in_the_readers_folder(book, tmp_path, 
     edit(
         book / "first.md", 'label = "plain"', 'method = ""\nrivals = []\nsizes = []\nmatrices = []'
     )
-    cell = "import pandas as pd\nfrom kaczmarz.study import page\npage.begin()\n"
+    cell = "import pandas as pd\nfrom kaczmarz.study.rendering import page\npage.begin()\n"
     cell += "page.table(pd.read_csv('data.csv'), 'read', '')\n"
     edit(book / "first.md", FIRST[FIRST.index("from pathlib") : -4], cell)
     Path("data.csv").write_text("a\n17\n")

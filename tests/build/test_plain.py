@@ -6,7 +6,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from kaczmarz.build import plain
-from kaczmarz.study.links import Links
+from kaczmarz.study.rendering.links import Links
 
 REPOSITORY, SITE = "https://github.com/owner/name", "https://owner.github.io/name/"
 FILES = {

@@ -9,7 +9,8 @@ import pytest
 from scipy import sparse
 
 from kaczmarz.problems.files import AmbiguousFileWarning, Request, read, read_matrix, read_vector
-from kaczmarz.study import own, page
+from kaczmarz.study.chapters import your_matrix
+from kaczmarz.study.rendering import page
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -232,16 +233,16 @@ def test_the_page_shows_doubts_and_takes_options(saved, monkeypatch):
     shown = []
     monkeypatch.setattr(page, "notice", shown.append)
     A, b = str(saved("eq,x,y,z\n" + text(COUNTED))), str(saved("0\n1.5\n2.5\n3.5\n4.5\n", "b.txt"))
-    assert own.load(A, "", 0)[0].shape == (4, 4)
+    assert your_matrix.load(A, "", 0)[0].shape == (4, 4)
     assert "skipped line 1" in shown[0]
     assert "`-p index true`" in shown[1]
     with pytest.raises(ValueError, match=r"5 entries.*`-p rhs_header true`"):
-        own.load(A, b, 0)
+        your_matrix.load(A, b, 0)
     shown.clear()
     options = {"matrix": A, "index": "True", "header": "", "rhs_header": True}
-    case, _ = own.load(A, b, 0, options)
+    case, _ = your_matrix.load(A, b, 0, options)
     assert (listed(case.matrix), listed(case.b)) == (M, [1.5, 2.5, 3.5, 4.5])
     assert not any("Warning" in line for line in shown)
-    assert own.identify(options) == case.fingerprint != own.identify({"matrix": A})
+    assert your_matrix.identify(options) == case.fingerprint != your_matrix.identify({"matrix": A})
     with pytest.raises(ValueError, match="rhs_index 'maybe'"):
-        own.identify(options | {"rhs_index": "maybe"})
+        your_matrix.identify(options | {"rhs_index": "maybe"})

@@ -19,8 +19,9 @@ import pytest
 from kaczmarz.build import build_book, execute, site
 from kaczmarz.build.output import Output
 from kaczmarz.problems import collection
-from kaczmarz.study import archive, records, verdicts
-from kaczmarz.study.verify import verify
+from kaczmarz.study.replication import verdicts
+from kaczmarz.study.replication.verify import verify
+from kaczmarz.study.storage import archive, records
 
 HERE = Path(__file__).parent
 OLD = HERE / "0.1.0"

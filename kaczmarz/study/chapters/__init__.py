@@ -1,0 +1,1 @@
+"""What serves one page of the book, under that page's name."""

@@ -1,0 +1,192 @@
+"""What the paper says of the method and its convergence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from .... import solve, theory
+from ....linalg import norm
+from ...measuring.cases import stream
+from ...rendering import page
+from ...replication.claim import Claim, grade
+from ...replication.row_choice import printed_set
+from ...replication.theorem import tied_systems
+
+
+def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
+    """Judge the discussion of the three algorithms, and the remarks on it."""
+    counts = ["steps", "longest", "first_largest", "tied", "candidates"]
+    totals = census.groupby("method")[counts].sum()
+    gk, grk, rgrk = (totals.loc[name] for name in ("gk", "grk", "rgrk"))
+    runs = census[census["method"] == "gk"]
+    link = "scaling.html#census"
+    yield Claim(
+        "Section 2",
+        "GRK may pass over the longest step, while RGRK with θ = 1 always takes it.",
+        f"The step was the longest available in {grk.longest / grk.steps:.0%} of GRK's "
+        f"{grk.steps:,} steps and in {rgrk.longest / rgrk.steps:.0%} of RGRK's {rgrk.steps:,}.",
+        link,
+        grade(grk.longest < grk.steps and rgrk.longest == rgrk.steps),
+    )
+    ours, longest = (norm(solve([[1, 0], [0, 3]], [1, 2], m, maxiter=1).x) for m in ("gk", "rgrk"))
+    yield Claim(
+        "Section 3",
+        "GK, too, always takes the longest step.",
+        f"On one 2×2 system it steps {ours:.2f} where {longest:.2f} is possible. It took the "
+        f"longest in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps. What is true is that its "
+        "step is the longest among the rows of largest residual, and so the longest of all if the "
+        "rows have one length.",
+        "claims.html#longest-step",
+        grade(gk.longest == gk.steps, refuted=ours < longest),
+    )
+    yield Claim(
+        "Section 3",
+        "GK does not need the norm of every row.",
+        f"A step read {gk.candidates / gk.steps:.2f} row norms on average, where GRK and RGRK "
+        "read all m. They can compute theirs once and keep them.",
+        link,
+        grade((runs["candidates"] < runs["steps"] * runs["m"]).all()),
+    )
+    untied = runs[runs["tied"] == 0]
+    same = (untied["first_largest"] == untied["steps"]).sum()
+    yield Claim(
+        "Section 3, Remark 3",
+        "GK's rule is new: it joins the maximal-residual and the maximal-distance rule.",
+        "It is new only where residuals tie. Elsewhere it is the maximal-residual rule, which the "
+        "paper credits, and which is known as Motzkin's method. There was no tie on "
+        f"{same} of {len(runs)} problems, and {gk.steps - gk.first_largest:,} of GK's "
+        f"{gk.steps:,} steps took another row than the first of largest residual.",
+        link,
+        grade(same == 0, _second_stage_acts()),
+    )
+    as_printed = len(printed_set(np.array([6.0, 11.0]), np.ones(2), 1.0))
+    yield Claim(
+        "Remark 1",
+        "The set Rₖ is never empty.",
+        "It holds a computed maximum, so not even rounding empties it. The printed formulas for "
+        f"Uₖ and Vₖ are less robust: on one 2×2 system Vₖ has {as_printed} rows.",
+        "claims.html#empty-set",
+        grade((runs["candidates"] >= runs["steps"]).all()),
+    )
+    example = [_first_set_size(name) for name in ("gk", "grk", "rgrk")]
+    sizes = (totals["candidates"] / totals["steps"]).to_dict()
+    yield Claim(
+        "Remark 4",
+        "Rₖ may be smaller than Uₖ and Vₖ.",
+        f"For diag(1, 2) and b = (1, 2) the first sets have {page.listed(example)} rows. "
+        f"The mean sizes are {sizes['gk']:.2f} for Rₖ, {sizes['grk']:.1f} for Uₖ, and "
+        f"{sizes['rgrk']:.2f} for Vₖ. With θ = 1, Vₖ too is a single row except at ties.",
+        "theorem.html#set-sizes",
+        grade(example[0] < min(example[1:])),
+    )
+    ratio = _randomized_error_ratio(seed)
+    yield Claim(
+        "Remark 2",
+        "Drawing the row from Rₖ at random gives a method that may be a little slower.",
+        f"On a system with 64 tied rows of mixed lengths its squared error after 16 steps is "
+        f"{ratio:.2f} times GK's on average. Without ties the two are the same method.",
+        "convergence.html#curves",
+        grade(ratio >= 1),
+    )
+
+
+def _first_set_size(method: str) -> int:
+    trace = solve([[1, 0], [0, 2]], [1, 2], method, maxiter=1, trace=True, engine="reference").trace
+    assert trace is not None
+    return int(trace.set_sizes[0])
+
+
+def _second_stage_acts() -> bool:
+    return solve([[2, 0], [0, 1]], [1, 1], maxiter=1).x[0] == 0
+
+
+def _randomized_error_ratio(seed: int) -> float:
+    A, b = tied_systems()["mixed lengths"]
+
+    def error(method: str, run: int) -> float:
+        x = solve(A, b, method, maxiter=16, rng=stream(seed, "remark 2", run), engine="reference").x
+        return float(np.sum((x - b / A.diagonal()) ** 2))
+
+    return float(np.mean([error("gk-random", run) for run in range(50)])) / error("gk", 0)
+
+
+def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> Iterator[Claim]:
+    """Judge Theorem 1, its proof, and the remarks after it."""
+    broken = (
+        survey[["first step", "later steps", "k steps"]].sum().sum() + exact["violations"].sum()
+    )
+    yield Claim(
+        "Theorem 1",
+        "From a start in the range of A*, GK converges linearly to A†b within three bounds.",
+        f"{broken} violations in {survey['steps'].sum():,} floating-point steps on {len(survey)} "
+        f"problems and {exact['steps'].sum():,} exact ones.",
+        "theorem.html#every-step",
+        grade(broken == 0, refuted=exact["violations"].any()),
+    )
+    slips = survey[["pythagoras", "last row"]].sum().sum()
+    yield Claim(
+        "Proof",
+        "Each step obeys Pythagoras and leaves its own row with zero residual.",
+        f"{slips} violations beyond the allowance for rounding.",
+        "theorem.html#every-step",
+        grade(slips == 0),
+    )
+    # The proof equates Σ 1/‖A_i‖² with 1/Σ‖A_i‖²; here for two rows of length 1.
+    two = np.sum(1 / np.ones(2)) / (1 / np.ones(2).sum())
+    yield Claim(
+        "Proof",
+        "The last line of each case is an equality.",
+        f"Only if Rₖ has one row. For two of equal length the decreases differ by a factor "
+        f"{two:g}. The line should read ≤, which is all that the theorem needs.",
+        "claims.html#proof-equality",
+        grade(two == 1, refuted=two != 1),
+    )
+    inside = survey["gk_factor"].between(survey["range_low"] - 1e-9, survey["range_high"] + 1e-9)
+    yield Claim(
+        "Remark 4",
+        "The factor lies between two values that depend on A alone.",
+        f"It does on {inside.sum()} of {len(survey)} problems. The lower value is not always a "
+        "possible factor: it can be negative.",
+        "claims.html#factor-range",
+        grade(inside.all()),
+    )
+    premise = (survey["alpha"] == 1) & (survey["beta_over_shortest"] < 1 + 1e-9)
+    beats_grk, beats_rgrk = (survey.gk_factor < survey[f"{m}_factor"] for m in ("grk", "rgrk"))
+    lengths = ([1.0, 1.0], [1.0, 4.0], [1.0, 1.0, 4.0])
+    papers = survey["family"].isin(["Gaussian", "SuiteSparse"])
+    yield Claim(
+        "Remark 5",
+        "If α = 1 and β is the least squared row norm, GK's factor is better than GRK's.",
+        "The algebra is right. The premise asks that every chosen row be a shortest one. It "
+        f"held on {premise[papers].sum()} of the paper's {papers.sum()} problems that were run, "
+        f"and GK's factor was the better on {beats_grk[papers].sum()}.",
+        "theorem.html#other-factors",
+        grade(beats_grk[premise].all() and all(_advantage(rows, 0.5) > 0 for rows in lengths)),
+    )
+    yield Claim(
+        "after Remark 5",
+        "Under the same premise GK's factor is better than RGRK's.",
+        '"No worse" is true. But for rows of one length the two factors are equal: GK\'s is better '
+        "only if some longer row exists and is never chosen. On the paper's problems it was the "
+        "better on "
+        f"{beats_rgrk[papers].sum()} of {papers.sum()}.",
+        "claims.html#factor-comparison",
+        grade(True, refuted=any(_advantage(rows, 1) <= 0 for rows in lengths)),
+    )
+    means = sweep.pivot_table("iterations", "relaxation", "problem")
+    loss = (means.iloc[-1] / means.min()).max()
+    yield Claim(
+        "Sections 1, 2 and 4",
+        "RGRK's convergence factor is least at θ = 1.",
+        f"The factor falls as θ grows. In practice, too, θ = {means.index[-1]:g} took at most "
+        f"{loss - 1:.1%} more steps than the best θ of our sweep.",
+        "convergence.html#theta",
+        grade((survey["rgrk_factor"] <= survey["grk_factor"]).all()),
+    )
+
+
+def _advantage(norms_sq: list[float], theta: float) -> float:
+    """Return RGRK's factor minus GK's under the premise of Remark 5, for λ_min = 1."""
+    best_case = theory.step_factor(1, len(norms_sq), 1, [min(norms_sq)])
+    return theory.rgrk_factor(1, norms_sq, theta) - best_case

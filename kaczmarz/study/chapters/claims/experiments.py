@@ -1,0 +1,187 @@
+"""What the paper says in its abstract and its section of experiments."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from .... import solve
+from ....linalg import norm
+from ...measuring import published
+from ...measuring.cases import stream
+from ...rendering import page
+from ...rendering.style import NAMES
+from ...replication import verdicts
+from ...replication.claim import ABOUT, Claim, grade
+from ...replication.timing import findings
+
+
+def claims(results: dict[str, pd.DataFrame], seed: int) -> Iterator[Claim]:
+    """Judge the counts, the times, the protocol and the descriptions of the matrices."""
+    runs = pd.concat([results[name] for name in verdicts.TABLE_RUNS], ignore_index=True)
+    yield from _counts(verdicts.summarize(runs), verdicts.ratios(runs))
+    yield from findings.claims(verdicts.speedups(results["runs-timing"]))
+    yield _arithmetic()
+    yield from _protocol(runs, seed)
+    yield from _matrices(results["matrices"])
+
+
+def _agreement(cells: pd.DataFrame, words: str) -> tuple[str, str]:
+    """Return the evidence and the verdict on a set of published figures."""
+    judged = cells[cells["verdict"] != "not run"]
+    return (
+        f"{(judged['verdict'] == 'agrees').sum()} of the {len(judged)} {words}. Chance alone would "
+        f"put {verdicts.chance_of_differing(judged['draws']).sum():.1f} outside.",
+        grade(not verdicts.more_than_chance(judged), tested=len(judged)),
+    )
+
+
+def _counts(summary: pd.DataFrame, speedups: pd.DataFrame) -> Iterator[Claim]:
+    evidence, verdict = _agreement(summary, "counts that were run agree with fresh draws")
+    yield Claim(
+        "Tables 1–10",
+        "The methods take the published numbers of steps.",
+        evidence + _drift(summary),
+        "verdicts.html#all-counts",
+        verdict,
+    )
+    evidence, verdict = _agreement(speedups, "that were run agree with ratios on fresh draws")
+    drift = verdicts.ratio_drift(speedups).query("significant")
+    leanings = page.listed(
+        f"{d.relative:+.1%} over {NAMES[rival]} on {kind} matrices"
+        for (rival, kind), d in drift.iterrows()
+    )
+    yield Claim(
+        "Tables 1–10",
+        "GK's speed-ups in steps are the published ones.",
+        evidence + f" Taken together they differ from ours by {leanings}." * bool(len(drift)),
+        "verdicts.html#all-ratios",
+        verdict,
+    )
+    means = summary.pivot(index="problem", columns="method", values="it_mean").dropna()
+    ratios = means[["grk", "rgrk"]].div(means["gk"], axis=0).stack()
+    yield Claim(
+        "Sections 1 and 4",
+        "On the test problems the three methods take about the same number of steps.",
+        f"Averaged over draws, GRK and RGRK take {ratios.min():.2f} to {ratios.max():.2f} times "
+        "GK's steps.",
+        "verdicts.html#all-counts",
+        grade(ratios.between(1 / ABOUT, ABOUT).all(), tested=len(ratios)),
+    )
+
+
+def _drift(summary: pd.DataFrame) -> str:
+    drift = verdicts.drift(summary)
+    return "".join(
+        f" Taken together, {NAMES[method]}'s published counts on Gaussian matrices are "
+        f"{abs(d.relative):.1%} {'above' if d.relative > 0 else 'below'} our means."
+        for method, d in drift[drift["significant"]].iterrows()
+    )
+
+
+def _arithmetic() -> Claim:
+    figures = published.figures()
+    quotients = [
+        figures[f"{kind}_{rival}"] / figures[f"{kind}_gk"] / figures[f"{kind}_speedup_{number}"]
+        for kind in ("it", "cpu")
+        for rival, number in verdicts.RIVALS.items()
+    ]
+    worst = np.abs(np.array(quotients) - 1).max()
+    return Claim(
+        "Tables 1–10",
+        "The speed-up rows are the ratios of the rows above them.",
+        f"All {4 * len(figures)} are, to within {worst:.1%}, the rounding of the printed times.",
+        "timing.html#clock",
+        grade(worst < 0.02),
+    )
+
+
+def clock_ticks() -> tuple[np.ndarray, np.ndarray]:
+    """Return the published times in units of 1/3200 s, and whether each rounds to a whole one."""
+    seconds = published.figures()[[f"cpu_{m}" for m in published.METHODS]].to_numpy().ravel()
+    ticks = np.rint(seconds * 3200)
+    return ticks, np.abs(ticks / 3200 - seconds) <= 0.5e-4 + 1e-12
+
+
+def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
+    rng = stream(seed, "stall")
+    A, z = rng.standard_normal((50, 1000)), rng.standard_normal(1000)
+    stalled = solve(A, A @ z, x_star=z, maxiter=2000)
+    yield Claim(
+        "Section 4",
+        "The runs reach RES ≤ 1e-6.",
+        "If x⋆ is A†b, as Section 2 defines it. Section 4 gives that name to the drawn vector, "
+        "which is the same only for full column rank. At 50×1000 RES against "
+        f"the drawn vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Measured against "
+        f"A†b, {runs['converged'].sum():,} of our {len(runs):,} runs stopped in time.",
+        "claims.html#drawn-solution",
+        grade(stalled.converged, runs["converged"].all()),
+    )
+    x_star = np.linalg.lstsq(A, A @ z)[0]
+    errors = [
+        norm(solve(A, A @ z, method, x_star=x_star, rng=rng).x - x_star) / norm(x_star)
+        for method in published.METHODS
+    ]
+    yield Claim(
+        "Abstract, Section 4",
+        "The methods are compared at the same accuracy.",
+        f"They are, but RES is a ratio of squares, so 1e-6 means three digits: at 50×1000 the "
+        f"relative errors are {page.listed(f'{error:.1e}' for error in errors)}.",
+        "protocol.html#the-protocol",
+        grade(max(errors) <= 1e-3 and max(errors) < ABOUT * min(errors)),
+    )
+    figures = published.figures()
+    counts = figures["it_gk"]
+    means = figures[[f"it_{method}" for method in published.METHODS]].stack()
+    totals = 50 * means[means < 1000]  # the larger ones are printed with too few decimals
+    possible = np.isclose(totals, totals.round(), rtol=0, atol=1e-6)
+    whole = (counts % 1 == 0).sum()
+    yield Claim(
+        "Section 4",
+        "Each figure is a mean of 50 runs.",
+        f"{possible.sum()} of the {len(totals)} counts printed in full are multiples of 1/50. "
+        f"{whole} of GK's {len(counts)} are whole numbers, so the 50 runs seem to share one "
+        "drawn problem. A count then carries the spread of a single draw.",
+        "verdicts.html#one-draw",
+        grade(possible.all()),
+    )
+
+
+def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
+    known = matrices[
+        (matrices["source"] != "missing") & matrices["problem"].isin(published.PROPERTIES)
+    ]
+    paper = pd.DataFrame(published.PROPERTIES, index=["shape", "full", "density", "cond"]).T
+    paper = paper.loc[known["problem"]].set_axis(known.index)
+    full = known["rank"] == known[["m", "n"]].min(axis=1)
+    for table, said, words in ((9, True, "have full rank"), (10, False, "are rank-deficient")):
+        mine = known[paper["full"] == said]
+        wrong = mine[full[mine.index] != said]
+        ranks = page.listed(
+            f"{c.problem} has rank {c.rank:.0f} of {min(c.m, c.n):.0f}" for c in wrong.itertuples()
+        )
+        yield Claim(
+            f"Table {table}",
+            f"The six matrices {words}.",
+            f"True of {len(mine) - len(wrong)} of the {len(mine)} at hand."
+            + f" {ranks}. The experiments are unaffected." * bool(len(wrong)),
+            "claims.html#chessboard-rank" if len(wrong) else f"sparse.html#table-{table}",
+            grade(wrong.empty, tested=len(mine), refuted=len(wrong)),
+        )
+    density = (known["density"] - paper["density"]).abs() <= 0.0051
+    cond = ((known["cond"] - paper["cond"]).abs() <= 0.0051).where(full, paper["cond"] > 1e14)
+    shape = (paper["shape"].str[0] == known["m"]) & (paper["shape"].str[1] == known["n"])
+    right = density & cond.astype(bool) & shape
+    yield Claim(
+        "Tables 9–10",
+        "The matrices have the printed shapes, densities and condition numbers.",
+        f"True of {right.sum()} of the {len(known)} at hand, "
+        "reading a value above 1e14 as singular."
+        + "".join(
+            f" For {c.problem} we find density {c.density:.2f}% and condition number {c.cond:.4g}, "
+            f"against {paper.at[c.Index, 'density']:.2f}% and {paper.at[c.Index, 'cond']:.4g}."
+            for c in known[~right].itertuples()
+        ),
+        "sparse.html#table-9",
+        grade(right.all(), tested=len(known)),
+    )

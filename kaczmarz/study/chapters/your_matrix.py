@@ -1,0 +1,108 @@
+"""The study on a reader's own matrix."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import inputs, theory
+from ...linalg import norm
+from ...problems import files
+from ..measuring import cases
+from ..measuring.cases import Case
+from ..measuring.settings import Protocol
+from ..rendering import page
+from ..replication import theorem
+
+
+def load(
+    matrix: str,
+    rhs: str,
+    seed: int,
+    options: Mapping[str, Any] | None = None,
+) -> tuple[Case, pd.DataFrame]:
+    """Return the case for a file or a name, with b from `rhs` if given, and its properties.
+
+    `options` holds the notebook's parameters for reading files. What was skipped, and every doubt,
+    is shown on the page.
+    """
+    request = _request("A", options or {})
+    case = cases.file_or_case(matrix, request)
+    _report(case.name, request)
+    if case.matrix is None:
+        case = replace(case, matrix=case.draw(seed).A, source="file")
+    if not abs(case.matrix).max():
+        raise ValueError(f"{case.name} is zero, so there is nothing to study")
+    if rhs:
+        request = _request("b", options or {})
+        b = files.read(rhs, request)
+        _report(Path(rhs).name, request)
+        if len(b) != case.shape[0]:
+            counts = f"rhs has {len(b)} entries, but {case.name} has {case.shape[0]} rows"
+            raise ValueError("; ".join([counts, *request.doubts]))
+        case = replace(case, b=b, source="file")
+    return case, cases.describe([case], {})
+
+
+def identify(parameters: Mapping[str, Any]) -> str:
+    """Return the fingerprint of the matrix that a notebook's parameters name, in silence."""
+    _request("b", parameters)
+    return cases.file_or_case(parameters["matrix"], _request("A", parameters)).fingerprint
+
+
+def _request(wanted: str, parameters: Mapping[str, Any]) -> files.Request:
+    """Collect the options for one file. Parameters come as text, and "" leaves one open."""
+    prefix = "" if wanted == "A" else "rhs_"
+    options: dict[str, Any] = {}
+    for name in "header", "index", "layout", "variable":
+        if (value := parameters.get(prefix + name)) in (None, ""):
+            continue
+        if name in ("header", "index"):
+            word = inputs.as_choice(str(value).lower(), prefix + name, ("true", "false"))
+            value = word == "true"
+        options[name] = value
+
+    def spell(name: str, value: object) -> str:
+        return f"`-p {prefix}{name} {str(value).lower() if isinstance(value, bool) else value}`"
+
+    return files.Request(wanted, **options, spell=spell)
+
+
+def _report(name: str, request: files.Request) -> None:
+    if request.notes:
+        page.notice(f"Reading {name}: {'; '.join(request.notes)}.")
+    for doubt in request.doubts:
+        page.notice(f"Warning: {name} has two readings: {doubt}.")
+
+
+def report_inconsistency(case: Case, seed: int) -> None:
+    """Say so if part of the reader's b had to be left out."""
+    if case.b is not None and (gap := norm(case.b - case.draw(seed).b)) > 1e-10 * norm(case.b):
+        page.notice(
+            f"Your system is inconsistent: the least residual is {gap / norm(case.b):.1e} of ‖b‖. "
+            "This page uses the part of b in the range of A, which has the same least-squares "
+            "solution. On b itself the methods would not converge."
+        )
+
+
+def report_theorem(case: Case, protocol: Protocol) -> None:
+    """Check Theorem 1 on the case, or say why that cannot be done."""
+    A, b, _ = case.draw(protocol.seed)
+    try:
+        check = theory.check_theorem1(A, b, res_tol=protocol.tolerance, maxiter=protocol.maxiter)
+    except ValueError as reason:
+        page.notice(f"Not checked: {reason}.")
+        return
+    if check.steps == 0:
+        page.notice(f"There was no step to check: the run began at its {check.stopped}.")
+        return
+    slack = np.median(theorem.decrease_ratios(check, check.step_factors))
+    page.say(f"""
+        The three bounds **{"hold" if check.holds else "do not hold"}** on the {check.steps:,} steps
+        of this run, which ended at the {check.stopped.replace("maxiter", "cap")}. Here
+        λ = {check.lambda_min:.4g}, α = {check.alpha} and β = {check.beta:.4g}. The median step
+        gained {slack:,.1f} times what [the theorem](theorem.md) guarantees.
+    """)

@@ -1,0 +1,200 @@
+"""What is entered in a contest: methods and matrices, from their names or the reader's files."""
+
+import inspect
+import re
+import sys
+import traceback
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ... import inputs
+from ...custom import Function
+from ...locations import PACKAGE
+from ...problems import files
+from ..measuring import cases, published
+from ..measuring.cases import Case
+from . import supplied
+from .named import NAMES
+
+
+def split(text: str) -> tuple[Path, str] | None:
+    """Take FILE.py:NAME apart, or return None for a built-in method. FILE may hold a colon.
+
+    >>> split("C:/paper/my.py:mine")[1], split("gk")
+    ('mine', None)
+    """
+    if text in NAMES:
+        return None
+    file, _, name = text.rpartition(":")
+    if not (file and name.isidentifier()):
+        raise ValueError(
+            f"a method is FILE.py:NAME, with the name of its function, or one of "
+            f"{', '.join(NAMES)}; not {text!r}"
+        )
+    return Path(file).expanduser().absolute(), name
+
+
+def load(path: Path, name: str, problem: bool = False) -> Any:
+    """Import a function, or a problem, from a file, which can import those beside it."""
+    if not path.is_file():
+        raise ValueError(f"there is no file {str(path)!r}")
+    module = ModuleType(f"_your_{path.stem}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    if str(path.parent) not in sys.path:
+        sys.path.insert(0, str(path.parent))  # it stays, for imports inside the function
+    # Cached bytecode would hide an edit made within the same second.
+    cached, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise ValueError(f"{path.name} cannot be imported:\n{_story(error)}") from error
+    finally:
+        sys.dont_write_bytecode = cached
+    if problem:
+        if not hasattr(module, name):
+            raise ValueError(f"{path.name} has nothing called {name}")
+        return getattr(module, name)
+    if not callable(function := getattr(module, name, None)):
+        others = [key for key, value in vars(module).items() if inspect.isgeneratorfunction(value)]
+        hint = f", but it has {', '.join(others)}" if others else ""
+        raise ValueError(f"{path.name} has no function called {name}{hint}")
+    return function
+
+
+def methods(method: str | Function, rivals: Sequence[str]) -> dict[str, str | Function]:
+    """Label the rivals, and last the method that they are compared with.
+
+    A function is labelled with its name. If that is taken, its file's name goes in front.
+    """
+    entered = [*dict.fromkeys(rival for rival in rivals if rival != method), method]
+    if len(entered) < 2:
+        raise ValueError("rivals must name at least one other method")
+    taken = {word for name in NAMES if name in entered for word in (name, NAMES[name])}
+    found: dict[str, str | Function] = {}
+    for entry in reversed(entered):  # the reader's own method has the first claim to its name
+        if callable(entry):
+            label, file = getattr(entry, "__name__", "yours"), "notebook"
+        elif place := split(entry):
+            label, file, entry = place[1], place[0].name, load(*place)
+        else:
+            found[entry] = entry
+            continue
+        if label in taken:
+            label = f"{file}:{label}"
+        if label in taken:
+            raise ValueError(f"two methods would both be called {label}: rename one")
+        taken.add(label)
+        found[label] = entry
+    return dict(reversed(found.items()))
+
+
+def require_methods(methods: Mapping[str, str | Function]) -> None:
+    """Refuse anything but a mapping from labels to built-in names and functions."""
+    if not isinstance(methods, Mapping) or not all(isinstance(label, str) for label in methods):
+        raise TypeError('methods must map labels to methods, as {"GK": "gk", "mine": my_method}')
+    if not methods:
+        raise ValueError("there is no method to compare")
+    for method in methods.values():
+        if not callable(method):
+            inputs.as_choice(method, "method", tuple(NAMES))
+
+
+def problems(wanted: Any) -> tuple[list[Case], dict[str, str]]:
+    """Return the cases for the `problems` of `experiment`, and why any others cannot be had.
+
+    A name may also be FILE.py:NAME, for a matrix, a pair or a function in that file.
+    """
+    if isinstance(wanted, Mapping):
+        if not all(isinstance(label, str) and label for label in wanted):
+            raise TypeError('problems must map labels to problems, as {"mine": A}')
+        items = list(wanted.items())
+    else:
+        several = (
+            isinstance(wanted, Iterable)
+            and not isinstance(wanted, str)
+            and not supplied.is_one(wanted)
+        )
+        items = [("", value) for value in (wanted if several else [wanted])]
+    found: dict[str, Case] = {}
+    missing: dict[str, str] = {}
+    for number, (label, value) in enumerate(items, 1):
+        if (
+            isinstance(value, str)
+            and re.fullmatch(r".+\.py:\w+", value)
+            and (place := split(value))
+        ):
+            label, value = label or place[1], load(*place, problem=True)
+        if isinstance(value, str | PathLike):
+            some = _named(str(value), label, missing)
+        else:
+            some = [
+                (supplied.Drawn if callable(value) else supplied.fixed)(
+                    label or f"problem {number}", value
+                )
+            ]
+        for case in some:
+            first = found.setdefault(case.title, case)
+            if first is not case and (
+                case.source == supplied.NAME
+                or (first.name, first.fingerprint) != (case.name, case.fingerprint)
+            ):
+                raise ValueError(f"two matrices are called {case.title}: rename one")
+    if not found:
+        raise ValueError(" ".join(["there is no problem to run.", *missing.values()]))
+    return list(found.values()), missing
+
+
+def _named(text: str, label: str, missing: dict[str, str]) -> list[Case]:
+    """Do as `cases.gather` does, but take a matrix file too."""
+    names, found = published.expand([text]), []
+    for name in names:
+        is_file = Path(name).is_file() or Path(name).suffix
+        some, lacking = ([cases.file_or_case(name)], {}) if is_file else cases.gather([name])
+        missing |= lacking
+        for case in some:
+            if case.matrix is not None and not abs(case.matrix).max():
+                raise ValueError(f"{case.name} is zero, so there is nothing to study")
+            if case.source == "file" and _holds_b(name, case.shape):
+                warnings.warn(
+                    f"{case.name} also holds a b, which is ignored: x is drawn, as in the paper. "
+                    "To use it, pass the pair (read_matrix(path), read_vector(path)), with those "
+                    "functions of kaczmarz.problems",
+                    stacklevel=5,
+                )
+            title = f"{label}: {case.name}" if label and len(names) > 1 else label
+            found.append(replace(case, label=title))
+    return found
+
+
+def _holds_b(path: str, shape: tuple[int, int]) -> bool:
+    with suppress(ValueError):
+        return min(shape) > 1 and len(files.read(path, files.Request("b"))) == shape[0]
+    return False
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Put the reader's part of a traceback into the message, which is all that a build prints."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        raise RuntimeError(f"the comparison stopped:\n{_story(error)}") from error
+
+
+def _story(error: BaseException) -> str:
+    """Format the reader's part of a traceback: what we called, and what that called."""
+
+    def ours(frame: traceback.FrameSummary) -> bool:
+        return PACKAGE in (path := Path(frame.filename)).parents or path.name == "contextlib.py"
+
+    frames = traceback.extract_tb(error.__traceback__)
+    callers = 2 if frames[0].name == explained.__name__ else 0  # it, and the notebook's cell
+    theirs = [frame for frame in frames[callers:] if not ours(frame)]
+    lines = [f'  File "{f.filename}", line {f.lineno}, in {f.name}\n    {f.line}\n' for f in theirs]
+    return "".join([*lines, *traceback.format_exception_only(error)]).rstrip()

@@ -1,0 +1,1 @@
+"""Problems, settings, and the runner that counts steps and times them."""

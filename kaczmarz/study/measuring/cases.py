@@ -1,0 +1,163 @@
+"""The problems of an experiment, and the random stream of each of its cells."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import lsqr
+
+from ... import theory
+from ...linalg import Matrix, Vector, is_sparse, norm
+from ...problems import collection, files
+from ...problems.gaussian import gaussian
+from . import published
+
+#: A sparse matrix of more places than this is made dense only if LSQR cannot find A†b.
+DENSIFIED = 10**6
+
+
+def stream(seed: int, *cell: object) -> np.random.Generator:
+    """Return a generator that depends on the seed and the cell's labels, and on nothing else."""
+    digest = hashlib.sha256("/".join(map(str, cell)).encode()).digest()
+    return np.random.default_rng([seed, int.from_bytes(digest[:16])])
+
+
+class Problem(NamedTuple):
+    """A system and A†b. It is consistent unless its maker says otherwise."""
+
+    A: Matrix
+    b: Vector
+    x_star: Vector
+
+    def res(self, x: Vector) -> float:
+        """Return RES, the squared relative error of x."""
+        return (norm(x - self.x_star) / norm(self.x_star)) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A column of a table: a Gaussian shape or one matrix, from which problems are drawn."""
+
+    name: str
+    shape: tuple[int, int]
+    #: "gaussian", "collection", "constructed", "file", or "own" for a reader's.
+    source: str
+    matrix: Matrix = None
+    #: A right-hand side to use in place of a drawn one.
+    b: Vector | None = None
+    #: What a reader calls it. The random numbers depend on the name alone.
+    label: str = ""
+
+    @property
+    def title(self) -> str:
+        """Its name in results and errors."""
+        return self.label or self.name
+
+    @property
+    def table(self) -> int:
+        """The paper's table that holds this case, or 0."""
+        return 0 if self.source == "file" else int(published.figures()["table"].get(self.name, 0))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the entries in their order: reordered rows make another problem."""
+        if self.matrix is None:
+            return "drawn"
+        A = csr_array(self.matrix)
+        parts = A.indptr.astype("<i8"), A.indices.astype("<i8"), A.data.astype("<c16")
+        return "sha256:" + hashlib.sha256(b"".join(p.tobytes() for p in parts)).hexdigest()[:12]
+
+    @cached_property
+    def space(self) -> theory.RowSpace | None:
+        """The matrix's SVD, or None if it is too large."""
+        try:
+            return theory.row_space(self.matrix)
+        except theory.TooLarge:
+            return None
+
+    def draw(self, seed: int, *labels: object) -> Problem:
+        """Draw a problem. A given b is replaced with its part in the range of A."""
+        rng = stream(seed, self.name, "problem", *labels)
+        if self.matrix is None:
+            return Problem(*gaussian(*self.shape, rng))
+        A = self.matrix
+        b = A @ rng.standard_normal(self.shape[1]) if self.b is None else self.b
+        x_star = self.solution(b)
+        return Problem(A, b if self.b is None else A @ x_star, x_star)
+
+    def solution(self, b: Vector) -> Vector:
+        """Return A†b: by the SVD, or by LSQR if A is too large for that or is large and sparse."""
+        A = self.matrix
+        spared = is_sparse(A) and math.prod(self.shape) > DENSIFIED and "space" not in vars(self)
+        if spared or self.space is None:
+            sizes = abs(A).max(), norm(b) or 1  # LSQR's tests assume sizes near 1
+            limits = {"atol": 1e-14, "btol": 1e-14, "conlim": 0, "iter_lim": 20_000}
+            x_star, stop = lsqr(A / sizes[0], b / sizes[1], **limits)[:2]
+            if stop != 7:
+                return x_star * (sizes[1] / sizes[0])
+        if self.space is None:
+            raise ValueError(
+                f"RES needs A†b, but {self.title} is too large for an SVD "
+                "and too ill-conditioned for 20,000 steps of LSQR"
+            )
+        return self.space.solve(b)
+
+    def properties(self) -> dict[str, object]:
+        """Return shape, density in per cent, rank, and σ_max over the least positive σ."""
+        (m, n), space = self.shape, self.space
+        return {
+            "problem": self.name,
+            "source": self.source,
+            "m": m,
+            "n": n,
+            "density": 100 * csr_array(self.matrix).count_nonzero() / (m * n),
+            "rank": space.rank if space else np.nan,
+            "cond": space.sigma[0] / space.sigma[-1] if space and space.rank else np.nan,
+        }
+
+
+def case(name: str) -> Case:
+    """Return a Gaussian shape such as "1000x50", or a matrix of the collection."""
+    if shape := re.fullmatch(r"([1-9]\d*)x([1-9]\d*)", name):
+        return Case(name, (int(shape[1]), int(shape[2])), "gaussian")
+    found = collection.find(name)
+    source = "constructed" if found.source == "constructed" else "collection"
+    return Case(found.name, found.matrix.shape, source, found.matrix)
+
+
+def file_or_case(name: str, request: files.Request | None = None) -> Case:
+    """Return the matrix in the file of this name if there is one, and else `case(name)`."""
+    if Path(name).is_file():
+        A = files.read(name, request) if request else files.read_matrix(name)
+        return Case(Path(name).name, A.shape, "file", A)
+    try:
+        return case(name)
+    except (ValueError, collection.MatrixUnavailable) as error:
+        raise ValueError(f"there is no file {name!r}, and as a name: {error}") from error
+
+
+def gather(names: Iterable[str]) -> tuple[list[Case], dict[str, str]]:
+    """Return the cases that can be had, and the reason for each of the others."""
+    cases, missing = [], {}
+    for name in published.expand(names):
+        try:
+            cases.append(case(name))
+        except collection.MatrixUnavailable as reason:
+            missing[name.rpartition("/")[2]] = str(reason)
+    return cases, missing
+
+
+def describe(cases: list[Case], missing: dict[str, str]) -> pd.DataFrame:
+    """Tabulate the properties of some matrices, and why others are missing."""
+    rows = [case.properties() for case in cases if case.matrix is not None]
+    rows += [{"problem": name, "source": "missing", "reason": why} for name, why in missing.items()]
+    columns = ["problem", "source", "m", "n", "density", "rank", "cond", "reason"]
+    return pd.DataFrame(rows, columns=columns)

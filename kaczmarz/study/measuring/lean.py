@@ -1,0 +1,101 @@
+"""The built-in methods as lean generators, which do no work that their rule can do without.
+
+The reference engine pays at each step for following the printed algorithms, and a rival would be
+credited with that time. These take its rows, from the same random numbers.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ... import reference
+from ...custom import Function
+from ...linalg import Matrix, Vector, abs_sq, row_norms_sq
+from ...methods import TABLE, Method, Rule
+
+#: Random numbers are drawn this many at a time.
+BATCH = 256
+
+
+def generator(name: str, theta: float) -> Function:
+    """Return a built-in method in the form of a reader's own. `theta` is RGRK's."""
+    method = TABLE[name]._replace(theta=theta) if name == "rgrk" else TABLE[name]
+    if method.greedy:
+        return partial(_largest if method.theta == 1 else _printed, method)
+    return partial(_blind if method.rule is Rule.ORDERED else _sampled, method)
+
+
+def row_operations(
+    A: Matrix, x: Vector
+) -> tuple[Callable[[int], complex], Callable[[int, complex], object]]:
+    """Return two functions: of i, row i times x; and of i and t, add t times its adjoint to x."""
+    if isinstance(A, np.ndarray):
+        return lambda i: A[i].dot(x), lambda i, t: np.add(x, t * A[i].conj(), x)
+    starts, columns, entries = A.indptr, A.indices, A.data
+
+    def times(i: int) -> complex:
+        span = slice(starts[i], starts[i + 1])
+        return entries[span].dot(x[columns[span]])
+
+    def add(i: int, t: complex) -> None:
+        span = slice(starts[i], starts[i + 1])
+        x[columns[span]] += t * entries[span].conj()
+
+    return times, add
+
+
+def _uniform(rng: Generator) -> Iterator[float]:
+    return chain.from_iterable(rng.random(BATCH).tolist() for _ in repeat(None))
+
+
+def _blind(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
+    norms_sq, (times, add) = row_norms_sq(A), row_operations(A, x)
+    for rows in method.function(norms_sq, rng, BATCH):
+        for i in rows.tolist():
+            add(i, (b[i] - times(i)) / norms_sq[i])
+            yield i
+
+
+def _largest(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
+    """GK, its randomized variant and RGRK with θ = 1: an argmax, and more work only in a tie."""
+    norms_sq, (_, add) = row_norms_sq(A), row_operations(A, x)
+    weighted = method.rule is Rule.RELAXED
+    product = A.dot if isinstance(A, np.ndarray) else A.__matmul__
+    for u in _uniform(rng) if method.draws else repeat(0.0):
+        r = b - product(x)
+        size = abs_sq(r)
+        if weighted:
+            size /= norms_sq
+        i: Any = size.argmax()
+        if len(later := size[i + 1 :]) and later[later.argmax()] == size[i]:
+            tied = (size == size[i]).nonzero()[0]
+            if method.draws:
+                shares = (abs_sq(r[tied]) if weighted else size[i] / norms_sq[tied]).cumsum()
+                i = tied[shares[:-1].searchsorted(u * shares[-1], "right")]
+            else:
+                i = tied[norms_sq[tied].argmin()]
+        add(i, r[i] / norms_sq[i])
+        yield i
+
+
+def _sampled(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
+    norms_sq, (times, add) = row_norms_sq(A), row_operations(A, x)
+    pool, size, uniform = list(range(len(b))), min(method.sample, len(b)), _uniform(rng)
+    while True:
+        for t in range(size):  # the start of a Fisher–Yates shuffle
+            other = t + int(next(uniform) * (len(pool) - t))
+            pool[t], pool[other] = pool[other], pool[t]
+        r = {i: b[i] - times(i) for i in pool[:size]}
+        i = min(r, key=lambda i: (-(r[i].real ** 2 + r[i].imag ** 2), norms_sq[i], i))
+        add(i, r[i] / norms_sq[i])
+        yield i
+
+
+def _printed(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
+    """GRK, and RGRK with θ < 1, for which the printed form is the plain one."""
+    for step in reference.steps(method, A, b, x, row_norms_sq(A), method.theta, rng):
+        yield step.row

@@ -1,0 +1,265 @@
+"""The one runner of the study: it counts steps, lets solvers take turns, and times them.
+
+A *solver* is a method in one implementation: a `Stepping` or a `Call`. A chapter says which solvers
+to run, as a mapping from keys to them, and on which problems, as a `Schedule`.
+"""
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial, wraps
+from statistics import median
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ... import solve
+from ...custom import Diverged, Function, Walk
+from ...linalg import EPS, Matrix, Vector, norm
+from ...result import Result, Trace
+from ...system import prepare
+from . import clock
+from .cases import Case, Problem, stream
+from .settings import Protocol
+
+Key = TypeVar("Key")
+
+#: The most times that `take_turns` repeats a short round.
+MOST_REPEATS = 15
+#: A run has diverged once its error has grown 1/EPS times, or this many times by the cap.
+ASTRAY = 1e3
+
+
+class Run(NamedTuple):
+    """What one run measures."""
+
+    iterations: int
+    converged: bool
+    seconds: float
+    diverged: bool = False
+    #: For a `Stepping` solver, RES and the seconds spent: at the start, and after each step.
+    history: tuple[Vector, ...] = ()
+
+    @property
+    def status(self) -> str:
+        """How the run ended, in a word."""
+        return "converged" if self.converged else "diverged" if self.diverged else "capped"
+
+
+class Stepping:
+    """A generator function ``function(A, b, x, rng)``, which is checked after each step.
+
+    The clock covers its set-up and its steps, and stops for the checks and for RES.
+    """
+
+    def __init__(self, function: Function, method: str, label: str = "") -> None:
+        #: `method` names its random numbers, and `label` names it in an error.
+        self.function, self.method, self.label = function, method, label or method
+
+    def run(self, problem: Problem, protocol: Protocol, rng: Any) -> Run:
+        """Take steps until RES meets the tolerance, the cap is reached or x diverges."""
+        system = prepare(problem.A, problem.b, x_star=problem.x_star, own=self.method == "own")
+        x, x_star, set_up = system.x0.copy(), system.x_star, [0.0]
+        assert x_star is not None
+        errors = [norm(x_star)]
+        goal = math.sqrt(protocol.tolerance) * errors[0]
+        # With noise in b, an honest first step can be far longer than A†b.
+        reach = max(errors[0], (abs(system.b) / np.sqrt(system.norms_sq)).max(initial=0))
+
+        @wraps(self.function)
+        def timed(*arguments: Any) -> Any:  # a function may set up before it returns its generator
+            made = []
+            set_up[0] = clock.time_call(lambda: made.append(self.function(*arguments)))
+            return made[0]
+
+        def ended(yielded: object) -> bool:
+            try:
+                self.see(walk, walk.check(yielded), yielded)
+                errors.append(norm(x - x_star))
+            except Diverged:
+                errors.append(math.inf)
+            return not goal < errors[-1] < reach / EPS or walk.steps >= protocol.maxiter
+
+        timed.__name__ = self.label
+        with np.errstate(over="ignore", invalid="ignore"):
+            walk = Walk(timed, system.A, system.b, x, rng)
+            going = protocol.maxiter and errors[0] > goal
+            spent = set_up[0] + clock.time_steps(walk.advance, ended) if going else np.zeros(0)
+            walk.close(strict=True)
+            res, seconds = (np.array(errors) / (errors[0] or 1)) ** 2, np.append(0, spent)
+        met, astray = errors[-1] <= goal, errors[-1] > ASTRAY * reach
+        return Run(walk.steps, bool(met), float(seconds[-1]), bool(astray), (res, seconds))
+
+    def see(self, walk: Walk, row: int, yielded: object) -> None:
+        """Look at a step, off the clock. This is for subclasses."""
+
+    def warm_up(self, problem: Problem, protocol: Protocol) -> None:
+        """Take a few steps."""
+        self.run(problem, replace(protocol, maxiter=10), stream(0))
+
+
+class Call:
+    """A whole call of `solve` or `lstsq` on the compiled engine, validation and set-up included.
+
+    The steps that RES needs are counted first. The timed call repeats them without that test.
+    """
+
+    def __init__(self, method: str, solver: Callable[..., Any] = solve, **options: Any) -> None:
+        self.method, self.solver = method, partial(solver, **{"engine": "compiled"} | options)
+
+    def count(self, problem: Problem, protocol: Protocol, rng: Any) -> Run:
+        """Count the steps, and take no time."""
+        A, b, x_star = problem
+        limits = {"res_tol": protocol.tolerance, "maxiter": protocol.maxiter}
+        result = self.solver(A, b, self.method, x_star=x_star, rng=rng, **limits)
+        return Run(result.iterations, result.converged, math.nan)
+
+    def after(self, A: Matrix, b: Vector, steps: int, rng: Any = 0, x0: Any = None) -> Vector:
+        """Return the iterate after so many steps."""
+        return self.solver(A, b, self.method, x0=x0, rtol=0, maxiter=steps, rng=rng).x
+
+    def run(self, problem: Problem, protocol: Protocol, rng: Any) -> Run:
+        """Count the steps, and then time them."""
+        counted = self.count(problem, protocol, copy.deepcopy(rng))
+        call = partial(self.after, problem.A, problem.b, counted.iterations, rng)
+        return counted._replace(seconds=clock.time_call(call))
+
+    def warm_up(self, problem: Problem, protocol: Protocol) -> None:
+        """Make a whole run, since a long one may load loops that a short one does not."""
+        self.run(problem, protocol, stream(0))
+
+
+def compiled(method: str, protocol: Protocol, **options: Any) -> Call:
+    """Return a method on the compiled engine, with the protocol's θ if it is RGRK."""
+    return Call(method, theta=protocol.theta if method == "rgrk" else None, **options)
+
+
+def traced(
+    method: str, problem: Problem, protocol: Protocol, rng: Any, **options: Any
+) -> tuple[Result, Trace]:
+    """Make a run that is traced and not timed. The `options` are those of `solve`."""
+    call = compiled(method, protocol, trace=True, **options).solver
+    limits = {"res_tol": protocol.tolerance, "maxiter": protocol.maxiter}
+    result = call(problem.A, problem.b, method, x_star=problem.x_star, rng=rng, **limits)
+    return result, result.trace
+
+
+class Schedule(NamedTuple):
+    """A sequence of problems, on each of which every solver runs once."""
+
+    name: str
+    rounds: int
+    #: Gives the problem of round k.
+    problem: Callable[[int], Problem]
+    #: With the name, the method and the round, this picks the random stream of a run.
+    tags: tuple[str, ...] = ()
+
+    def rng(self, seed: int, method: str, k: int) -> np.random.Generator:
+        """Return a method's random numbers for round k."""
+        return stream(seed, self.name, method, *self.tags, k)
+
+
+def one_draw(case: Case, seed: int, runs: int) -> Schedule:
+    """Return so many runs on the same drawn problem, as in the paper."""
+    problem = case.draw(seed)
+    return Schedule(case.name, runs, lambda k: problem)
+
+
+def fresh_draws(case: Case, seed: int, draws: int) -> Schedule:
+    """Return one run on each of so many draws."""
+    return Schedule(case.name, draws, partial(case.draw, seed), ("draw",))
+
+
+def run_rounds(
+    solvers: Mapping[Key, Stepping | Call],
+    schedule: Schedule,
+    protocol: Protocol,
+    at_least: float = 0.0,
+    patience: float = math.inf,
+) -> Iterator[tuple[Key, int, Run]]:
+    """Warm the solvers up, and yield ``(key, round, run)`` as `take_turns` does."""
+    problem = lru_cache(1)(schedule.problem)
+
+    def once(solver: Stepping | Call, k: int) -> Run:
+        return solver.run(problem(k), protocol, schedule.rng(protocol.seed, solver.method, k))
+
+    for solver in solvers.values() if schedule.rounds else ():
+        solver.warm_up(problem(0), protocol)
+    turns = {key: partial(once, solver) for key, solver in solvers.items()}
+    return take_turns(turns, schedule.rounds, at_least, patience)
+
+
+def medians(
+    calls: Mapping[str, Callable[[], object]],
+    repeats: int,
+    self_timed: Mapping[str, Callable[[], float]] | None = None,
+) -> dict[str, float]:
+    """Return the median seconds of each call, over `repeats` turns after one to warm up.
+
+    A call in `self_timed` returns its own seconds, as one in another process must.
+    """
+    timers = dict(self_timed or {})
+    timers |= {name: partial(clock.time_call, call) for name, call in calls.items()}
+
+    def once(name: str, k: int) -> Run:
+        return Run(0, True, timers[name]())
+
+    made = list(take_turns({name: partial(once, name) for name in timers}, repeats + 1))
+    return {
+        name: median(run.seconds for key, k, run in made if key == name and k) for name in timers
+    }
+
+
+def take_turns(
+    solvers: Mapping[Key, Callable[[int], Run]],
+    rounds: int,
+    at_least: float = 0.0,
+    patience: float = math.inf,
+) -> Iterator[tuple[Key, int, Run]]:
+    """Yield ``(key, k, solvers[key](k))`` for each round k.
+
+    A round that takes less than `at_least` seconds is repeated, by everyone alike, and each gets
+    the median of its times. So a solver must do the same work whenever it is given one number.
+    It retires once `patience` of its runs have not converged.
+    """
+    order = _Order()
+    failures: Counter[Key] = Counter()
+    for k in range(rounds):
+        made: dict[Key, list[Run]] = {key: [] for key in solvers if failures[key] < patience}
+        for _ in range(MOST_REPEATS):
+            for key in order(list(made)):
+                made[key].append(solvers[key](k))
+            if sum(each.seconds for repeats in made.values() for each in repeats) >= at_least:
+                break
+        for key, repeats in made.items():
+            failures[key] += not repeats[0].converged
+            yield key, k, repeats[0]._replace(seconds=median(each.seconds for each in repeats))
+
+
+class _Order:
+    """Orders rounds so that each goes first, and follows each other, about equally often.
+
+    Whoever follows a rival that has filled the caches with its own data is slowed, and a plain
+    shuffle can leave that to one solver twice as often as to another.
+    """
+
+    def __init__(self) -> None:
+        self.rng, self.last = np.random.default_rng(0), None
+        self.led: Counter[Any] = Counter()
+        self.followed: Counter[tuple[Any, Any]] = Counter()
+
+    def __call__(self, keys: Sequence[Any]) -> Iterator[Any]:
+        waiting = [keys[i] for i in self.rng.permutation(len(keys))]
+        while waiting:
+            first = len(waiting) == len(keys)
+            key = min(waiting, key=partial(self._wear, first))
+            waiting.remove(key)
+            self.led[key] += first
+            self.followed[self.last, key] += 1
+            self.last = key
+            yield key
+
+    def _wear(self, first: bool, key: Any) -> tuple[int, bool, int]:
+        return first * self.led[key], key == self.last, self.followed[self.last, key]

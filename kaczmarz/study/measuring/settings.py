@@ -1,0 +1,21 @@
+"""The settings that all the runs of an experiment share."""
+
+from dataclasses import dataclass
+
+from ... import inputs
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """The settings of an experiment. All but the seed default to the paper's."""
+
+    seed: int
+    tolerance: float = 1e-6
+    theta: float = 1.0
+    maxiter: int = 200_000
+
+    def __post_init__(self) -> None:
+        inputs.as_count(self.seed, "seed")
+        inputs.as_real(self.tolerance, "tolerance")
+        inputs.as_real(self.theta, "theta", upper=1)
+        inputs.as_count(self.maxiter, "maxiter")

@@ -1,0 +1,147 @@
+"""Keep the import paths of releases 0.1.0 to 0.3.0 working. Nothing in the package uses them.
+
+A module that only moved is the same object under both names. A package cannot be, since its
+children would load twice. It gets a stand-in, as does a module that was split or has renamed parts.
+"""
+
+import importlib
+import sys
+from collections.abc import Iterable
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+PREFIX = "kaczmarz.study."
+
+#: For each old module, those that hold its names today. The first that has a name supplies it.
+MODULES: dict[str, list[str]] = {
+    "archive": ["storage.archive"],
+    "benchmark": [],
+    "benchmark.clock": ["chapters.retired.benchmark"],
+    "benchmark.growth": ["chapters.benchmark.growth"],
+    "benchmark.options": ["chapters.benchmark.options"],
+    "benchmark.peer": ["chapters.benchmark.peer"],
+    "benchmark.peer_worker": ["chapters.benchmark.peer_worker"],
+    "benchmark.race": ["chapters.benchmark.against_lsqr"],
+    "benchmark.report": ["chapters.benchmark.presentation"],
+    "benchmark.versus": ["chapters.benchmark.against_peer"],
+    "benchmark.waits": ["chapters.benchmark.waits"],
+    "cases": ["measuring.cases"],
+    "claim": ["replication.claim"],
+    "claims": ["chapters.claims"],
+    "claims.analysis": ["chapters.claims.analysis"],
+    "claims.experiments": ["chapters.claims.experiments"],
+    "claims.observations": ["chapters.claims.observations"],
+    "claims.times": ["replication.timing.findings", "chapters.retired.timing"],
+    "clock": ["measuring.clock"],
+    "contest": ["comparison"],
+    "contest.baselines": ["comparison.baselines"],
+    "contest.curves": ["comparison.curves"],
+    "contest.entries": ["comparison.loading"],
+    "contest.figures": ["comparison.figures"],
+    "contest.given": ["comparison.supplied"],
+    "contest.outcome": ["comparison.outcome"],
+    "contest.race": ["comparison.trials"],
+    "contest.report": ["chapters.your_method"],
+    "contest.rivals": ["comparison.named", "measuring.lean"],
+    "contest.summary": ["comparison.summary"],
+    "convergence": ["chapters.convergence"],
+    "evidence": [],
+    "evidence.controls": ["replication.controls"],
+    "evidence.overview": ["chapters.retired.overview"],
+    "evidence.speed": ["chapters.retired.timing", "replication.timing.findings"],
+    "greed": [],
+    "greed.report": ["chapters.greed.advice"],
+    "greed.sweep": ["chapters.greed.sweep"],
+    "krylov": ["measuring.krylov"],
+    "latex": ["rendering.latex"],
+    "least_squares": [],
+    "least_squares.check": ["chapters.least_squares.check"],
+    "least_squares.problems": ["chapters.least_squares.problems"],
+    "least_squares.race": ["chapters.least_squares.solvers"],
+    "links": ["rendering.links"],
+    "own": ["chapters.your_matrix"],
+    "page": ["rendering.page"],
+    "plots": ["rendering.plots"],
+    "progress": ["measuring.progress"],
+    "protocol": ["chapters.retired.protocol", "replication.protocol"],
+    "provenance": ["storage.provenance"],
+    "published": ["measuring.published"],
+    "records": ["storage.records"],
+    "rows": ["replication.row_choice", "chapters.methods"],
+    "runner": ["measuring.runner"],
+    "style": ["rendering.style"],
+    "table_plots": ["replication.table_plots", "chapters.retired.timing"],
+    "tables": ["replication.tables", "chapters.paper_tables"],
+    "theorem": ["replication.theorem"],
+    "timing": [],
+    "timing.figures": ["replication.timing.figures", "chapters.retired.timing"],
+    "timing.fit": ["chapters.published_times"],
+    "timing.ladder": ["replication.timing.implementations"],
+    "timing.rule": ["replication.timing.findings", "chapters.retired.timing"],
+    "tomography": ["chapters.tomography"],
+    "verdicts": ["replication.verdicts", "measuring.averages"],
+    "verify": ["replication.verify"],
+}
+#: Old names that are now spelled otherwise.
+NAMES = {
+    "benchmark.race.race": "chapters.benchmark.against_lsqr.compare",
+    "protocol.field": "replication.protocol.solvers",
+    "runner.Heat": "measuring.runner.Schedule",
+    "runner.race": "measuring.runner.run_rounds",
+    "table_plots.VARIANT_NAMES": "replication.timing.implementations.VARIANTS",
+    "table_plots.speedups_three_ways": "replication.timing.figures.plot_against_paper",
+}
+
+
+class StandIn(ModuleType):
+    """An old module that holds nothing, and looks each name up where it lives today."""
+
+    def __getattr__(self, name: str) -> Any:
+        old = self.__name__.removeprefix(PREFIX)
+        if name == "__all__":
+            names = {name for new in MODULES[old] for name in dir(_load(new))}
+            return [name for name in names | _parts(old, NAMES) if not name.startswith("_")]
+        if name in _parts(old, MODULES):
+            return _load(f"{old}.{name}")
+        if name in _parts(old, NAMES):
+            module, _, new_name = NAMES[f"{old}.{name}"].rpartition(".")
+            return getattr(_load(module), new_name)
+        if not name.startswith("__"):
+            for new in MODULES[old]:
+                if hasattr(_load(new), name):
+                    return getattr(_load(new), name)
+        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+
+
+class Finder(MetaPathFinder, Loader):
+    """Tells Python's import system of the old modules."""
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        old = name.removeprefix(PREFIX)
+        if name.startswith(PREFIX) and old in MODULES:
+            return ModuleSpec(name, self, is_package=bool(_parts(old, MODULES)))
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return StandIn(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        old = module.__name__.removeprefix(PREFIX)
+        if len(MODULES[old]) == 1 and not _parts(old, MODULES) and not _parts(old, NAMES):
+            sys.modules[module.__name__] = _load(MODULES[old][0])
+
+
+def install() -> None:
+    """Put the finder first, so that a folder left over from an old checkout cannot hide it."""
+    sys.meta_path.insert(0, Finder())
+
+
+def _load(module: str) -> ModuleType:
+    return importlib.import_module(PREFIX + module)
+
+
+def _parts(old: str, paths: Iterable[str]) -> set[str]:
+    """Return the last word of each of these dotted paths that lies directly below `old`."""
+    return {path.rpartition(".")[2] for path in paths if path.rpartition(".")[0] == old}

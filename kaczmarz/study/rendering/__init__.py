@@ -1,0 +1,1 @@
+"""Tables, figures and links, as a page or a notebook shows them."""

@@ -1,0 +1,1 @@
+"""The paper's tables, theorem and times, and how each is judged."""

@@ -1,0 +1,71 @@
+"""The paper's protocol: which methods run on which problems, for the tables and the times."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+
+from ... import inputs
+from ..measuring import runner
+from ..measuring.cases import Case
+from ..measuring.progress import counted
+from ..measuring.published import METHODS
+from ..measuring.run_records import COLUMNS, labelled
+from ..measuring.settings import Protocol
+from .timing import implementations
+
+VARIANTS = tuple(implementations.VARIANTS)
+#: The timing study repeats a round of the three methods until it has taken this many seconds.
+ROUND = 0.03
+
+
+def solvers(variant: str, protocol: Protocol) -> dict[str, runner.Stepping | runner.Call]:
+    """Return the paper's three methods in one of the `VARIANTS`."""
+    if inputs.as_choice(variant, "variant", VARIANTS) == "compiled":
+        return {method: runner.compiled(method, protocol) for method in METHODS}
+    return {
+        method: runner.Stepping(
+            partial(implementations.steps, variant, method, protocol.theta), method
+        )
+        for method in METHODS
+    }
+
+
+def drawn_runs(case: Case, protocol: Protocol, draws: int) -> Iterator[tuple[str, int, runner.Run]]:
+    """Count each method's steps on independent draws of the problem. Nothing is timed."""
+    schedule = runner.fresh_draws(case, protocol.seed, draws)
+    for k in range(draws):
+        problem = schedule.problem(k)
+        for method in METHODS:
+            rng = schedule.rng(protocol.seed, method, k)
+            yield method, k, runner.compiled(method, protocol).count(problem, protocol, rng)
+
+
+def replicate(cases: Sequence[Case], protocol: Protocol, runs: int, draws: int) -> pd.DataFrame:
+    """Follow the paper's protocol on each case, then draw the case afresh `draws` times."""
+    runs, draws = inputs.as_positive_count(runs, "runs"), inputs.as_count(draws, "draws")
+    rows = []
+    for case in counted(cases):
+        schedule = runner.one_draw(case, protocol.seed, runs)
+        turns = runner.run_rounds(solvers("kept", protocol), schedule, protocol)
+        rows += labelled(case, "protocol", "kept", turns)
+        rows += labelled(case, "draws", "compiled", drawn_runs(case, protocol, draws))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def time_variants(
+    cases: Sequence[Case], protocol: Protocol, runs: int, variants: Sequence[str] = VARIANTS
+) -> pd.DataFrame:
+    """Time each case in each implementation, repeating the runs that are short."""
+    runs, rows = inputs.as_positive_count(runs, "runs"), []
+    for case in counted(cases):
+        schedule = runner.one_draw(case, protocol.seed, runs)
+        for variant in variants:
+            turns = runner.run_rounds(solvers(variant, protocol), schedule, protocol, ROUND)
+            rows += labelled(case, "timing", variant, turns)
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def time_three_ways(cases: Sequence[Case], protocol: Protocol, runs: int) -> pd.DataFrame:
+    """Time each case with row norms recomputed, with row norms kept, and compiled."""
+    return time_variants(cases, protocol, runs, ("recomputed", "kept", "compiled"))

@@ -1,0 +1,51 @@
+"""Figures that set the published counts and speed-ups against ours."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..rendering import style
+from . import verdicts
+
+
+def _mark_tables(axes: Axes, tables: pd.Series) -> None:
+    """Label a horizontal axis of problems with the table that each run of them belongs to."""
+    position = pd.Series(np.arange(len(tables))).groupby(tables.to_numpy())
+    axes.set_xticks(position.mean(), position.mean().index)
+    for edge in position.min().iloc[1:]:
+        axes.axvline(edge - 0.5, color=style.GREY, linewidth=0.3)
+
+
+def counts_against_spread(summary: pd.DataFrame) -> None:
+    """Plot each published count in standard deviations from the mean of the draws."""
+    _against_spread(summary, "method", "{}")
+
+
+def ratios_against_spread(ratios: pd.DataFrame) -> None:
+    """Plot each published speed-up in steps in standard deviations from the mean of the draws."""
+    _against_spread(ratios, "rival", "over {}")
+
+
+def _against_spread(judged: pd.DataFrame, by: str, label: str) -> None:
+    figure, (axes,) = style.panels(height=3.0)
+    limit = max(4.0, judged["z"].abs().replace(np.inf, np.nan).max() + 0.5)
+    band = verdicts.DEVIATIONS
+    axes.axhspan(-band, band, color=style.GREY, alpha=0.13, linewidth=0, label="agrees")
+    axes.axhline(0, color=style.GREY, linewidth=0.5)
+    for method in judged[by].unique():
+        cells = judged[judged[by] == method].reset_index()
+        look = style.dots(method, label=label.format(style.NAMES[method]))
+        axes.plot(cells["z"].clip(-limit, limit), **look)
+    if len(absent := cells.index[cells["verdict"] == "not run"]):
+        axes.plot(absent, np.zeros(len(absent)), "x", color=style.GREY, label="not run")
+    _mark_tables(axes, cells["table"])
+    axes.set(xlabel="table of the paper", ylabel="published − ours, in standard deviations")
+    style.legend(figure)
+
+
+def drift_table(drift: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the pooled deviations of the counts or of the speed-ups in steps."""
+    formats = {"shapes": "{}", "z": "{:+.2f}", "error": "{:.2f}", "relative": "{:+.1%}"}
+    shown = pd.DataFrame({name: drift[name].map(form.format) for name, form in formats.items()})
+    shown.columns = ["shapes", "mean deviation", "standard error", "published / ours − 1"]
+    return shown.rename(index=style.NAMES)

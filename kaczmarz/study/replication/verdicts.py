@@ -1,0 +1,192 @@
+"""Does a published count, or a ratio of two, lie within the spread of fresh draws?"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..measuring import published
+from ..measuring.run_records import COLUMNS
+
+#: A count agrees when it lies within this many standard deviations of the draws' mean.
+DEVIATIONS = 3
+#: The result files behind Tables 1–10.
+TABLE_RUNS = ("runs-tall", "runs-wide", "runs-sparse")
+#: GK's rivals, and the number of each one's speed-up in the paper.
+RIVALS = {"grk": 1, "rgrk": 2}
+
+
+def summaries(runs: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+    """Return the result files that follow from the runs behind Tables 1–10, by name."""
+    return {"tables": summarize(runs), "ratios": ratios(runs)}
+
+
+def summarize(runs: pd.DataFrame | None) -> pd.DataFrame:
+    """Return one row for each of the 156 published counts, from per-run records.
+
+    A count gets no verdict from runs that departed from the paper's tolerance, θ or cap.
+    """
+    figures = published.figures()
+    summary = pd.DataFrame(
+        [
+            (figures.at[p, "table"], p, m, figures.at[p, f"it_{m}"], figures.at[p, f"cpu_{m}"])
+            for p in figures.index
+            for m in published.METHODS
+        ],
+        columns=["table", "problem", "method", "paper_it", "paper_cpu"],
+    )
+    runs, cell = _numeric(runs), ["problem", "method"]
+    drawn = _faithful_draws(runs).groupby(cell)["iterations"]
+    spread = drawn.agg(it_mean="mean", it_sd="std", draws="size")
+    summary = summary.join(spread, on=cell).join(protocol_means(runs), on=cell)
+    summary[["draws", "runs"]] = summary[["draws", "runs"]].fillna(0).astype(int)
+    return _judged(summary, summary["paper_it"] - summary["it_mean"], summary["it_sd"])
+
+
+def ratios(runs: pd.DataFrame | None) -> pd.DataFrame:
+    """Return one row for each of the 104 published speed-ups in steps, from per-run records.
+
+    Each is set against our ratios of two counts on the same draw, in logarithms.
+    """
+    figures, logs, frames = published.figures(), np.log(drawn_counts(runs)), []
+    for rival, number in RIVALS.items():
+        ours = (logs[rival] - logs["gk"]).groupby("problem").agg(["mean", "std", "count"])
+        ours = ours.reindex(figures.index)
+        columns = {
+            "table": figures["table"],
+            "problem": figures.index,
+            "rival": rival,
+            "paper_ratio": figures[f"it_speedup_{number}"],
+            "ratio_mean": np.exp(ours["mean"]),
+            "log_sd": ours["std"],
+            "draws": ours["count"].fillna(0).astype(int),
+        }
+        frames.append(pd.DataFrame(columns).reset_index(drop=True))
+    both = pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
+    return _judged(both, np.log(both["paper_ratio"] / both["ratio_mean"]), both["log_sd"])
+
+
+def drawn_counts(runs: pd.DataFrame | None) -> pd.DataFrame:
+    """Return the counts on the paper's problems, a row for each draw and a column for a method."""
+    drawn = _faithful_draws(_numeric(runs))
+    drawn = drawn[drawn["problem"].isin(published.figures().index)]
+    counts = drawn.pivot_table("iterations", ["problem", "run"], "method")
+    return counts.reindex(columns=list(published.METHODS)).astype(float)
+
+
+def _numeric(runs: pd.DataFrame | None) -> pd.DataFrame:
+    if runs is None or runs.empty:
+        runs = pd.DataFrame(columns=[*COLUMNS, "tolerance", "theta", "maxiter"])
+    return runs.astype({"iterations": float, "seconds": float})
+
+
+def _faithful_draws(runs: pd.DataFrame) -> pd.DataFrame:
+    faithful = (runs["tolerance"] == 1e-6) & (runs["maxiter"] == 200_000)
+    faithful &= (runs["theta"] == 1) | (runs["method"] != "rgrk")
+    return runs[faithful & (runs["experiment"] == "draws")]
+
+
+def _judged(cells: pd.DataFrame, gap: pd.Series, deviation: pd.Series) -> pd.DataFrame:
+    z = (gap / deviation).mask((gap == 0) & (cells["draws"] > 1), 0.0)
+    verdict = np.where(z.abs() <= DEVIATIONS, "agrees", "differs")
+    return cells.assign(z=z, verdict=np.where(cells["draws"] > 1, verdict, "not run"))
+
+
+def protocol_means(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the paper's IT and CPU, with their spread over the runs, by problem and method."""
+    cells = runs[runs["experiment"] == "protocol"].groupby(["problem", "method"])
+    return cells.agg(
+        it=("iterations", "mean"),
+        it_run_sd=("iterations", "std"),
+        cpu=("seconds", "mean"),
+        cpu_sd=("seconds", "std"),
+        runs=("run", "size"),
+    )
+
+
+def chance_of_differing(draws: pd.Series) -> pd.Series:
+    """Return the chance that one more normal draw falls outside a band estimated from `draws`."""
+    return 2 * special.stdtr(draws - 1, -DEVIATIONS / np.sqrt(1 + 1 / draws))
+
+
+def more_than_chance(judged: pd.DataFrame) -> bool:
+    """Whether so many figures differ that chance would do it less than once in a hundred times."""
+    differing = (judged["verdict"] == "differs").sum()
+    expected = chance_of_differing(judged["draws"]).sum()
+    return bool(differing and special.pdtrc(differing - 1, expected) < 0.01)
+
+
+def z_among_others(values: pd.Series, draws: pd.Series, by: object) -> pd.Series:
+    """Judge each of `values` by the `draws` of its group, leaving out the draw in its own place."""
+    cells = draws.groupby(by)
+    n, mean = cells.transform("size"), cells.transform("mean")
+    own = draws - mean
+    variance = ((n - 1) * cells.transform("var") - own**2 * n / (n - 1)) / (n - 2)
+    return (values - mean + own / (n - 1)) / np.sqrt(variance.clip(lower=0))
+
+
+def outliers_among_draws(runs: pd.DataFrame) -> float:
+    """Return the share of our own draws that would "differ", each judged by the others."""
+    drawn = runs[runs["experiment"] == "draws"].reset_index()
+    counts = drawn["iterations"]
+    z = z_among_others(counts, counts, [drawn["problem"], drawn["method"]])
+    return float((z.abs() > DEVIATIONS).mean())
+
+
+def drift(summary: pd.DataFrame) -> pd.DataFrame:
+    """Average each method's deviations over the Gaussian shapes, which are independent draws."""
+    return _pooled(summary.assign(relative=summary["paper_it"] / summary["it_mean"] - 1), "method")
+
+
+def ratio_drift(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Average the deviations of each rival's speed-ups over the tall and over the wide shapes."""
+    cells = ratios.assign(
+        relative=ratios["paper_ratio"] / ratios["ratio_mean"] - 1,
+        group=ratios["table"].map(published.group),
+    )
+    return _pooled(cells, ["rival", "group"]).sort_index()
+
+
+def _pooled(cells: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
+    cells = cells[(cells["table"] <= 8) & (cells["verdict"] != "not run")]
+    means = cells.groupby(by, sort=False).agg(
+        shapes=("z", "size"), z=("z", "mean"), error=("z", "sem"), relative=("relative", "mean")
+    )
+    return means.assign(significant=means["z"].abs() > DEVIATIONS * means["error"])
+
+
+def strict_z(summary: pd.DataFrame) -> pd.Series:
+    """Return z against the narrower spread that a mean of 50 runs on one draw would have."""
+    variance = summary["it_sd"] ** 2
+    within = summary["it_run_sd"].fillna(0) ** 2
+    narrow = np.maximum(variance - within * 49 / 50, variance / 50)
+    return (summary["paper_it"] - summary["it_mean"]) / np.sqrt(narrow)
+
+
+def speedups(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return GK's speed-up over each rival, by problem and variant, beside the published one.
+
+    For the paper's protocol `speedup` divides mean times, as the paper does. For the timing study
+    it is the median of the ratios taken run by run, whose extremes are `low` and `high`.
+    `per_step` is that median for the time of one step, and `error` its relative standard error.
+    `as_published` says whether the runs had the paper's tolerance and θ.
+    """
+    cell, frames = ["table", "problem", "variant"], []
+    each = runs.pivot(index=[*cell, "run"], columns="method")
+    times, steps = each["seconds"].astype(float), each["iterations"].astype(float)
+    means, is_study = times.groupby(cell).mean(), (runs["experiment"] == "timing").all()
+    for rival, number in RIVALS.items():
+        ratio = times[rival] / times["gk"]
+        by_run, per_step = ratio.groupby(cell), ratio * steps["gk"] / steps[rival]
+        columns = {
+            "speedup": by_run.median() if is_study else means[rival] / means["gk"],
+            "low": by_run.min(),
+            "high": by_run.max(),
+            "per_step": per_step.groupby(cell).median(),
+            "error": np.log(per_step).groupby(cell).sem(),
+        }
+        frame = pd.DataFrame(columns).reset_index()
+        paper = frame["problem"].map(published.figures()[f"cpu_speedup_{number}"])
+        frames.append(frame.assign(rival=rival, paper=paper))
+    both = pd.concat(frames, ignore_index=True)
+    faithful = np.all((runs.get("tolerance", 1e-6) == 1e-6) & (runs.get("theta", 1) == 1))
+    return both.assign(group=both["table"].map(published.group), as_published=faithful)

@@ -1,0 +1,1 @@
+"""Result files: their format, their provenance, and the committed reference results."""

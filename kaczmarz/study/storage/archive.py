@@ -1,0 +1,96 @@
+"""The committed reference results: result files, packed small, with a manifest.
+
+The manifest holds each file's checksum and the columns that are the same in all its rows. Where
+a file has one row for each run, a cell's runs share a row, their values separated by spaces.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ... import atomic
+from ...locations import REFERENCE
+from . import records
+
+#: The result files of the paper profile, and those of the benchmark.
+STUDY = (
+    *("runs-tall", "runs-wide", "runs-sparse", "runs-timing", "matrices"),
+    *("theorem", "theorem-exact", "sweep", "census", "scaling", "claims"),
+)
+BENCHMARK = (
+    "bench-peer",
+    "bench-growth",
+    "bench-race",
+    "bench-waits",
+    "bench-complex",
+    "bench-options",
+    "bench-shapes",
+)
+_PER_RUN = ["run", "iterations", "converged", "seconds"]
+
+
+def manifest(folder: Path = REFERENCE) -> dict[str, Any]:
+    """Return the manifest's entries by file name."""
+    path = folder / "manifest.json"
+    if not path.exists():
+        return {}
+    content = json.loads(path.read_text("utf-8"))
+    records.require_format(content.get("format"), path)
+    return content["files"]
+
+
+def load(name: str, folder: Path = REFERENCE) -> pd.DataFrame:
+    """Unpack one reference file into the form in which its notebook wrote it."""
+    entry, path = manifest(folder).get(name), folder / f"{name}.csv"
+    if entry is None:
+        raise FileNotFoundError(f"there is no reference result called {name}")
+    text = path.read_text("utf-8")
+    if _checksum(text) != entry["sha256"]:
+        raise ValueError(f"the reference file {path.name} does not match its checksum")
+    packed = entry["packed"]
+    frame = pd.read_csv(io.StringIO(text), dtype=dict.fromkeys(packed, str))
+    if packed:
+        frame = frame.assign(**{column: frame[column].str.split() for column in packed})
+        types = {column: float if column == "seconds" else int for column in packed}
+        frame = frame.explode(packed, ignore_index=True).astype(types).astype({"converged": bool})
+    return frame.assign(**entry["constant"])
+
+
+def store(results: Path, names: Iterable[str], folder: Path = REFERENCE) -> None:
+    """Pack result files into the reference folder, keeping its other files."""
+    frames = {name: records.read(results / f"{name}.csv") for name in names}
+    for name, frame in frames.items():
+        commit, profile = frame["commit"].iloc[0], frame["profile"].iloc[0]
+        if commit == "unknown" or commit.endswith("-dirty") or profile != "paper":
+            raise ValueError(
+                f"{name}.csv comes from commit {commit} and the profile {profile}, "
+                "but a reference needs a clean commit and the paper profile"
+            )
+    files = manifest(folder)
+    for name, frame in frames.items():
+        packed = [column for column in _PER_RUN if column in frame] if "run" in frame else []
+        same = [c for c in frame.columns[1:] if c not in packed and len(set(frame[c])) == 1]
+        constant = json.loads(frame[same].iloc[0].to_json(double_precision=15))
+        frame = frame.drop(columns=same)
+        if packed:
+            cell = [column for column in frame if column not in packed]
+            groups = frame.groupby(cell, sort=False, dropna=False)[packed]
+            frame = groups.agg(_joined).reset_index()
+        text = records.plain_csv(frame)
+        atomic.write_text(folder / f"{name}.csv", text)
+        files[name] = {"sha256": _checksum(text), "packed": packed, "constant": constant}
+    content = {"format": records.FORMAT, "files": files}
+    atomic.write_text(folder / "manifest.json", json.dumps(content, indent=1) + "\n")
+
+
+def _joined(values: pd.Series) -> str:
+    return " ".join(f"{v:.4g}" if values.name == "seconds" else str(int(v)) for v in values)
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,72 @@
+"""The sweep over SKM's sample, and the prose that is derived from it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kaczmarz.study.chapters.greed import advice, sweep
+from kaczmarz.study.measuring import cases
+from kaczmarz.study.measuring.settings import Protocol
+
+
+def test_the_sweep_runs_from_one_row_to_gk():
+    runs = sweep.run([cases.case("300x10")], Protocol(1), [299, 300, 5000], draws=3)
+    steps = advice.medians(runs)["iterations"]["300x10"]
+    assert list(steps["skm"].index) == sorted({1, sweep.DEFAULT, 299})
+    assert steps["skm", 1] > 3 * steps["gk", 300]
+    assert steps["skm", 299] == pytest.approx(steps["gk", 300], rel=0.2)
+    assert runs["converged"].all() and (runs["seconds"] > 0).all()
+
+
+@pytest.mark.parametrize("kind", sweep.KINDS)
+def test_a_made_problem_has_the_solution_that_it_gives(kind):
+    case = sweep.made(kind, 0)
+    A, b, x = case.draw(0, 0)
+    np.testing.assert_allclose(A @ x, b, atol=1e-9)
+    assert not np.array_equal(x, case.draw(0, 1).x_star)
+
+
+def test_the_gain_is_the_mean_of_the_largest_square():
+    squares = np.random.default_rng(0).standard_normal((20_000, 16)) ** 2
+    assert sweep.gain(16) == pytest.approx(squares.max(axis=1).mean(), rel=0.02)
+
+
+def timed(changes):
+    """Return runs on one tall problem that take a second, unless `changes` says otherwise."""
+    entries = [("skm", 1), ("skm", sweep.DEFAULT), ("skm", 50), ("cyclic", 0), ("shuffled", 0)]
+    entries += [("gk", 100), ("rgrk", 100)]
+    rows = [(*entry, changes.get(entry, 1.0)) for entry in entries]
+    return pd.DataFrame(rows, columns=["method", "sample", "seconds"]).assign(
+        problem="100x5", source="gaussian", iterations=10, converged=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({("gk", 100): 0.1}, "Be greedy"),
+        ({("cyclic", 0): 9.0}, "9.0 times as fast as cyclic"),
+        ({("gk", 100): 5.0}, "beat GK on 100×5 (5.0 times)"),
+    ],
+)
+def test_advice_is_given_only_where_the_times_support_it(changes, words):
+    assert words in advice.advice(timed(changes))
+    assert words not in advice.advice(timed({}))
+
+
+def test_the_default_is_judged_by_the_rule():
+    assert "picks 50." in advice.default_findings(timed({("skm", 50): 0.5}))
+    assert f"picks {sweep.DEFAULT}." in advice.default_findings(timed({("skm", 50): 0.99}))
+
+
+def test_a_run_at_the_cap_is_no_fast_run():
+    runs = timed({("cyclic", 0): 0.001})
+    runs.loc[runs["method"] == "cyclic", "converged"] = False
+    assert advice.times_table(runs).loc["100×5", "cyclic"] == "cap"
+    assert "met the cap" in advice.cautions(runs, {})[0]
+    assert 'Start with `"cyclic"`' not in advice.advice(runs)
+
+
+def test_a_cap_that_even_gk_meets_is_refused():
+    with pytest.raises(ValueError, match="change maxiter"):
+        sweep.run([cases.case("300x10")], Protocol(1, maxiter=3), [2], draws=1)

@@ -1,0 +1,301 @@
+"""`study.compare`, and the chapter for a reader's own method."""
+
+import functools
+import itertools
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import kaczmarz
+from kaczmarz.build import BuildFailed, build_book, chapters, site, stamps
+from kaczmarz.locations import BOOK, PACKAGE
+from kaczmarz.problems.gaussian import sparse_gaussian
+from kaczmarz.study import compare, experiment
+from kaczmarz.study.chapters import your_method
+from kaczmarz.study.comparison import loading, summary, trials
+from kaczmarz.study.measuring import cases, clock
+from kaczmarz.study.replication import protocol
+
+PAGE = (BOOK / "your-method.md").read_text("utf-8")
+TYPED = re.search(r"(?s)```python\n(.*?)```", PAGE)[1]
+EXAMPLE = re.search(r"(?s)```{code-cell} ipython3\n(.*?)```", PAGE)[1]
+exec(TYPED + EXAMPLE, ON_PAGE := {})
+mine, oblique = ON_PAGE["mine"], ON_PAGE["oblique"]
+SETTINGS = protocol.Protocol(2020)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    yield tmp_path
+    sys.modules.pop("helper", None)
+
+
+def contest(methods, names=("60x8",), runs=1, draws=3, settings=SETTINGS):
+    return trials.run(methods, loading.problems(names)[0], settings, runs, draws)
+
+
+def test_compare_is_loaded_only_when_asked_for():
+    code = (
+        "import sys, kaczmarz.study.measuring.cases as c;"
+        "import kaczmarz; assert 'kaczmarz.study.comparison' not in sys.modules;"
+        "assert callable(kaczmarz.study.compare)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=PACKAGE.parent)
+
+
+def test_built_in_methods_have_the_counts_of_the_tables_under_any_label():
+    names, key = ["120x10", "10x120"], ["problem", "experiment", "method", "run"]
+    book = protocol.replicate(cases.gather(names)[0], SETTINGS, 2, 3)
+    labels = {"gk": "grk", "grk": "rgrk", "other": "gk"}
+    ours = contest(labels, names, 2, 3).runs
+    assert list(ours) == [*book, "status"]
+    ours["method"] = ours["method"].map(labels)
+    pd.testing.assert_series_equal(
+        *(r.set_index(key)["iterations"].sort_index() for r in (ours, book))
+    )
+
+
+def test_a_typed_gk_is_level_with_gk():
+    table = compare({"GK": "gk", "mine": mine}, ["200x10", "10x200"], runs=2, draws=4)
+    assert list(table["method"]) == ["GK", "mine"] * 2
+    counts = table[["it", "it_mean", "it_sd"]].to_numpy()
+    np.testing.assert_array_equal(counts[::2], counts[1::2])
+    assert table["converged"].all() and (table["cpu"] > 0).all() and (table["it_sd"] > 0).all()
+
+
+def test_a_readers_method_gets_the_wide_matrix_itself():
+    shapes = set()
+
+    def spy(A, b, x, rng):
+        shapes.add(A.shape)
+        yield from mine(A, b, x, rng)
+
+    contest({"spy": spy}, ["5x40"])
+    assert shapes == {(5, 40)}
+
+
+@pytest.mark.parametrize("lazy", [True, False])
+def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy):
+    now = [0.0]
+
+    def spend(seconds):
+        now[0] += seconds
+
+    for name in ("perf_counter", "process_time"):
+        monkeypatch.setattr(clock, name, lambda: now[0])
+    monkeypatch.setattr(clock, "tick", lambda: 0.0)
+    check = trials.Walk.check
+    monkeypatch.setattr(trials.Walk, "check", lambda *given: spend(1e6) or check(*given))
+
+    def eager(*given):
+        spend(1000)
+        return (spend(1) or i for i in mine(*given))
+
+    def generator(*given):
+        yield from eager(*given)
+
+    runs = contest({"a": generator if lazy else eager}).runs
+    assert list(runs["seconds"]) == list(1000 + runs["iterations"])
+
+
+def block(A, b, x, rng):
+    while True:
+        rows = rng.choice(len(b), 3, replace=False)
+        x += np.linalg.lstsq(A[rows], (b - A @ x)[rows])[0]
+        yield None
+
+
+def in_turn(A, b, x, rng):
+    for i in itertools.cycle(range(len(b))):
+        x += (b[i] - A[i] @ x) / (A[i] @ A[i]) * A[i]
+        yield i
+
+
+@pytest.mark.parametrize(
+    ("method", "kind", "words"),
+    [
+        (block, "no row", "no single row"),
+        ("fdbk", "block", "a block of rows"),
+        (oblique, "wider", "more than one projection"),
+        (in_turn, "blind", "whatever the residual"),
+        ("rk", "blind", "whatever the residual"),
+        (functools.partial(mine), "projection", None),
+    ],
+)
+def test_unlike_steps_are_named(method, kind, words):
+    methods = {"gk": "gk", "own": method}
+    results = contest(methods)
+    assert list(summary.means(results)["step"]) == ["projection", kind]
+    results.runs["seconds"] = results.runs["iterations"] * 1e-5
+    texts = your_method.Report(methods, results).unlike()
+    assert words in texts[0] if words else texts == []
+    results.runs.loc[results.runs["method"] == "own", "seconds"] *= 7
+    assert "as much as 7 of GK" in your_method.Report(methods, results).unlike()[0]
+
+
+def test_oblique_steps_are_seen_though_the_first_rows_are_orthogonal():
+    A = sparse_gaussian(1500, 3000, 2, np.random.default_rng(0))
+    means = compare({"own": oblique}, [A], runs=1, draws=0, maxiter=trials.TRIAL)
+    assert means["step"][0] == "projection"
+    assert compare({"own": oblique}, [A], runs=1, draws=0, maxiter=600)["step"][0] == "wider"
+
+
+def test_the_cap_is_reported_and_gives_no_speed_up():
+    methods = {"gk": "gk", "rk": "rk"}
+    results = contest(methods, settings=protocol.Protocol(2020, maxiter=40))
+    means, shown = summary.means(results), your_method.Report(methods, results)
+    assert list(means["converged"]) == [True, False] and list(means["capped"]) == [0, 4]
+    assert shown.speedups["capped"].all() and shown.speedups["speedup"].isna().all()
+    assert "RK met the cap of 40 steps in 4 of its 4 runs" in shown.caps()[0]
+    column = shown.layout(["60x8"]).iloc[:, 0]
+    assert (column["IT", "RK"], column["IT", "GK / RK"]) == ("> 40.0 (cap)", "–")
+    assert summary.factors(results.runs, "seconds").loc["60x8"].to_dict() == {"gk": 1, "rk": np.inf}
+    assert np.isinf(results.curves["median"].iloc[-1])
+
+
+def test_intervals_are_those_of_a_paired_t_test():
+    results = contest({"grk": "grk", "gk": "gk"}, draws=8)
+    steps = summary.fresh(results.runs).pivot(index="run", columns="method", values="iterations")
+    expected = stats.ttest_rel(np.log(steps["grk"]), np.log(steps["gk"])).confidence_interval()
+    found = summary.speedups(results.runs.sort_values("seconds"), [("gk", "grk")]).iloc[0]
+    np.testing.assert_allclose([found.low, found.high], np.exp(expected))
+    last = results.curves.query("method == 'gk'").iloc[-1]
+    assert last["median"] == steps["gk"].quantile(0.5, "nearest")
+
+
+@pytest.mark.parametrize("draws", [0, 1])
+def test_there_is_no_interval_without_two_draws(draws):
+    found = experiment({"grk": "grk", "gk": "gk"}, ["60x8"], runs=3, draws=draws).speedups
+    assert found["speedup"].notna().all() and found["low"].isna().all()
+
+
+@pytest.mark.parametrize("complex_data", [False, True])
+@pytest.mark.parametrize("kind", ["tall", "wide", "deficient", "sparse"])
+def test_the_oblique_step_keeps_the_previous_equation(make_system, kind, complex_data):
+    A, b = make_system(kind, complex_data)
+    points = []
+    result = kaczmarz.solve(A, b, oblique, trace=True, callback=points.append)
+    assert result.converged
+    rows = result.trace.rows
+    for x, p, i in zip(points[1:], rows, rows[1:], strict=False):
+        assert abs((b - A @ x)[[p, i]]).max() < 1e-10
+
+
+@pytest.mark.parametrize("factor", [1, -3, 2j])
+def test_the_oblique_step_is_safe_on_parallel_rows(factor):
+    A = np.outer([1, factor], [0.1, 0.7, 0.3])
+    for b in (A.sum(axis=1), [1, 5]):  # solved at once, and inconsistent
+        assert abs(kaczmarz.solve(A, b, oblique, rtol=0, maxiter=9).x).max() < 10
+
+
+def test_problems_may_be_files(folder):
+    for name, A in {
+        "a/A.npy": np.eye(6) * 1j,
+        "b/A.npy": np.eye(6),
+        "0.npy": np.zeros((2, 2)),
+    }.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        np.save(name, A)
+    table = compare({"own": oblique}, [folder / "a/A.npy"], runs=1, draws=0)
+    assert table[["problem", "it"]].to_numpy().tolist() == [["A.npy", 6]]
+    for names, words in [
+        (["a/A.npy", "b/A.npy"], "two matrices are called"),
+        (["0.npy"], "is zero"),
+        (["absent.mtx"], "no file"),
+        ([], "no problem"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            loading.problems(names)
+
+
+def test_a_matrix_that_cannot_be_had_is_named(monkeypatch, folder):
+    monkeypatch.setenv("KACZMARZ_OFFLINE", "1")
+    monkeypatch.setenv("KACZMARZ_CACHE", str(folder))
+    monkeypatch.delenv("KACZMARZ_MATRICES", raising=False)
+    with pytest.warns(UserWarning, match="Trec8 is left out"):
+        assert len(compare({"GK": "gk"}, ["Trec8", "9x3"], runs=1, draws=0)) == 1
+
+
+def idle(A, b, x, rng):
+    while True:
+        x = x + 1
+        yield 0
+
+
+@pytest.mark.parametrize(
+    ("methods", "error", "words"),
+    [
+        (["gk"], TypeError, "must map labels"),
+        ({}, ValueError, "no method"),
+        ({"a": "gkk"}, ValueError, "unknown method"),
+        ({"a": lambda A, b: None}, TypeError, "method a must take"),
+        ({"a": lambda A, b, x, rng: x}, TypeError, "not a generator"),
+        ({"a": idle}, ValueError, "did not move x"),
+    ],
+)
+def test_bad_methods_are_refused(methods, error, words):
+    with pytest.raises(error, match=words):
+        compare(methods, ["9x3"], runs=1, draws=1, maxiter=50)
+
+
+def looked_up(*overrides):
+    chapter = chapters.plan(BOOK, "quick")["your-method"]
+    for key, text in [("matrices", ""), *overrides]:
+        chapters.override([chapter], key, text)
+    return stamps.matrices(chapter)
+
+
+@pytest.mark.parametrize(
+    ("source", "text", "words"),
+    [
+        (TYPED, "my.py", "FILE.py:NAME"),
+        (TYPED, r"C:\paper\my.py", "FILE.py:NAME"),
+        (TYPED, "other.py:mine", "no file"),
+        (TYPED, "my.py:main", "no function called main, but it has mine"),
+        ("\ndef mine(:", "my.py:mine", r'(?s)my.py", line 2.*SyntaxError'),
+        ("import absent", "my.py:mine", r'(?s)my.py", line 1.*import absent.*ModuleNotFound'),
+        ("raise SystemExit(3)", "my.py:mine", "SystemExit: 3"),
+    ],
+)
+def test_a_faulty_file_is_refused_before_anything_runs(folder, source, text, words):
+    (folder / "my.py").write_text(source)
+    with pytest.raises(ValueError, match=words):
+        looked_up(("method", text))
+
+
+def test_labels_never_clash(folder):
+    (folder / "my.py").write_text(TYPED + "gk = GK = mine")
+    assert list(loading.methods("my.py:gk", ["rk", "rk"])) == ["rk", "gk"]
+    assert list(loading.methods("my.py:gk", ["gk", "my.py:GK"])) == ["gk", "my.py:GK", "my.py:gk"]
+    assert list(loading.methods("gk", ["gk", "rk"])) == ["rk", "gk"]
+    with pytest.raises(ValueError, match="at least one other"):
+        loading.methods("gk", ["gk"])
+
+
+def test_the_chapter_runs_a_readers_file_and_shows_its_traceback(folder, monkeypatch):
+    monkeypatch.setattr(site, "render", lambda *arguments: None)
+    monkeypatch.setattr("kaczmarz.build._queue", lambda plan, chosen, out: chosen)
+    (folder / "my.py").write_text("from helper import mine as _mine\n")
+    (folder / "helper.py").write_text(TYPED.replace("yield i", "yield i // {}['key']"))
+    np.save("A.npy", np.random.default_rng(0).standard_normal((30, 4)))
+    given = [("method", "my.py:_mine"), ("sizes", "40x5"), ("matrices", "A.npy")]
+    only_theirs = r'stopped:\n +File ".*helper.py", line 10.*\n.*\nKeyError.*\n.*step 1\non 40x5'
+    with pytest.raises(BuildFailed, match=only_theirs):
+        build_book(folder / "out", "quick", ["your-method"], given)
+
+    (folder / "helper.py").write_text(TYPED)
+    build_book(folder / "out", "quick", ["your-method"], given)
+    runs = pd.read_csv(folder / "out/results/runs-your-method.csv")
+    steps = runs.pivot(
+        index=["problem", "experiment", "run"], columns="method", values="iterations"
+    )
+    assert list(steps["_mine"]) == list(steps["gk"])
+    assert set(runs["problem"]) == {"40x5", "A.npy"}
+    assert r"GK / \_mine" in (folder / "out/results/tables/your-method-others.tex").read_text()

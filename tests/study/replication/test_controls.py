@@ -1,0 +1,46 @@
+"""The tests of the counts, tried on papers that are wrong on purpose."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kaczmarz.study.measuring import published
+from kaczmarz.study.replication import controls, verdicts
+
+
+def test_each_draw_is_judged_by_the_others():
+    draws = pd.Series([10.0, 11, 12, 30, 1, 2, 3])
+    z = verdicts.z_among_others(draws + 1, draws, list("aaaabbb"))
+    assert (z[3], z[4]) == pytest.approx((20, -0.5 / np.sqrt(0.5)))
+
+
+def test_the_controls(table_runs):
+    runs = table_runs
+    caught = controls.detection(runs)
+    assert caught.loc["none"].max() < 0.1  # four pooled tests, each with 19 degrees of freedom
+    singly = caught.loc[[f"GK {p}% too high" for p in (5, 10, 25)], ("GK's count", "Gaussian")]
+    assert singly.iloc[0] < singly.iloc[1] < 0.9 < singly.iloc[2]
+    assert caught.at["GK 5% too high", ("GK's count", "pooled")] > 0.9
+    assert caught.loc["all 10% too high", "speed-ups"].equals(
+        caught.loc["none", "speed-ups"].rename("all 10% too high")
+    )
+    assert controls.detection(runs.query("run < 2")).empty
+
+
+def test_weak_bands_are_named(table_runs):
+    runs = table_runs
+    summary = verdicts.summarize(runs)
+    assert "Stranke94" in controls.weak_bands(summary)
+    assert "below zero" in controls.weak_bands(summary)
+    assert controls.weak_bands(summary.query("table <= 8")) == ""
+
+
+def test_a_drift_of_gk_alone_shows_in_the_speed_ups(table_runs):
+    runs = table_runs
+
+    def lean(factor, methods):
+        changed = runs["iterations"] * np.where(runs["method"].isin(methods), factor, 1)
+        return verdicts.ratio_drift(verdicts.ratios(runs.assign(iterations=changed)))["relative"]
+
+    assert lean(1.1, published.METHODS).to_numpy() == pytest.approx(lean(1, []))
+    assert (lean(1.1, ["gk"]) > 0.09).all()
