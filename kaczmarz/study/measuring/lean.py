@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ... import reference
 from ...custom import Function
 from ...linalg import Matrix, Vector, abs_sq, row_norms_sq
 from ...methods import TABLE, Method, Rule
@@ -25,7 +24,7 @@ def generator(name: str, theta: float) -> Function:
     """Return a built-in method in the form of a reader's own. `theta` is RGRK's."""
     method = TABLE[name]._replace(theta=theta) if name == "rgrk" else TABLE[name]
     if method.greedy:
-        return partial(_largest if method.theta == 1 else _printed, method)
+        return partial(_largest if method.theta == 1 else _relaxed, method)
     return partial(_blind if method.rule is Rule.ORDERED else _sampled, method)
 
 
@@ -95,7 +94,21 @@ def _sampled(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) ->
         yield i
 
 
-def _printed(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
-    """GRK, and RGRK with θ < 1, for which the printed form is the plain one."""
-    for step in reference.steps(method, A, b, x, row_norms_sq(A), method.theta, rng):
-        yield step.row
+def _relaxed(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
+    """GRK, and RGRK with θ < 1: a threshold, and one draw from the rows that reach it."""
+    norms_sq = row_norms_sq(A)
+    _, add = row_operations(A, x)
+    product = A.dot if isinstance(A, np.ndarray) else A.__matmul__
+    frobenius_sq = norms_sq.sum()
+    theta = method.theta
+    for u in _uniform(rng):
+        r = b - product(x)
+        r_sq = abs_sq(r)
+        distances_sq = r_sq / norms_sq
+        farthest = distances_sq[distances_sq.argmax()]
+        threshold = theta * farthest + (1 - theta) * (r_sq.sum() / frobenius_sq)
+        far = (distances_sq >= min(threshold, farthest)).nonzero()[0]
+        shares = r_sq[far].cumsum()
+        i = far[shares[:-1].searchsorted(u * shares[-1], "right")]
+        add(i, r[i] / norms_sq[i])
+        yield i
