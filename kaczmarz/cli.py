@@ -276,12 +276,13 @@ def _verify(arguments: argparse.Namespace) -> int:
 def _reference(arguments: argparse.Namespace) -> int:
     """Store a build's results as the reference (for maintainers)."""
     _require_book_tools("reference")
+    from .study.chapters import claims
     from .study.storage import archive
 
     results = arguments.out / "results"
     names = [n for n in archive.STUDY + archive.BENCHMARK if (results / f"{n}.csv").exists()]
     if not names:
         raise ValueError(f"{results} holds no results: run `kaczmarz book` first")
-    archive.store(results, names)
+    claims.store_reference(results, names)
     print("stored", ", ".join(names))
     return 0

@@ -48,7 +48,8 @@ def build_book(
         )
     if jobs < 1:
         raise ValueError("--jobs must be at least 1")
-    plan, output = chapters.plan(book, profile), Output(out)
+    plan = chapters.plan(book, profile)
+    output = Output(out)
     chosen = chapters.select(plan, only or list(plan))
     for key, text in parameters:
         chapters.override(chosen, key, text)
@@ -116,7 +117,8 @@ def _run_all(
         say(f"  {chapter.name}: running")
         return f"{execute.run(chapter, stamp, out, environment | theirs, stops):.0f} s"
 
-    waiting, finished = list(queue), 0
+    waiting = list(queue)
+    finished = 0
     running: dict[Future[str], Chapter] = {}
     with ThreadPoolExecutor(jobs) as pool:
         try:

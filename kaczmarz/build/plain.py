@@ -33,10 +33,14 @@ _OPTION = re.compile(r":([\w-]+): *(.*)\n")
 _CITATION = re.compile(rf"\{{cite:(?P<form>[pt])\}}`(?P<keys>[^`]+)`|{CODE}")
 
 
-def offered(notebook: NotebookNode, name: str, book: Path, repository: str) -> NotebookNode:
-    """Return the notebook that is downloaded or launched."""
+def offered(
+    notebook: NotebookNode, name: str, book: Path, repository: str, revision: str = ""
+) -> NotebookNode:
+    """Return the notebook that is downloaded or launched. On Colab it installs that `revision`."""
     links = Links(name, site_address(repository), book)
-    writer, notebook, cells = _Writer(book), copy.deepcopy(notebook), []
+    writer = _Writer(book)
+    notebook = copy.deepcopy(notebook)
+    cells = []
     for cell in notebook.cells:
         cells.append(cell)
         if cell.cell_type == "markdown":
@@ -55,7 +59,7 @@ def offered(notebook: NotebookNode, name: str, book: Path, repository: str) -> N
             cells.append(new_markdown_cell(links.markdown(text)))
     if references := writer.references():
         cells.append(new_markdown_cell(references))
-    cells.insert(1, new_code_cell(_setup(name, repository)))
+    cells.insert(1, new_code_cell(_setup(name, repository, revision)))
     notebook.cells = cells
     return notebook
 
@@ -69,13 +73,14 @@ def site_address(repository: str) -> str:
     return f"https://{host}/" if name.lower() == host else f"https://{host}/{name}/"
 
 
-def _setup(name: str, repository: str) -> str:
+def _setup(name: str, repository: str, revision: str) -> str:
     adapt = "from kaczmarz.study.rendering import links\n\n# The book's other pages are not here.\n"
     if not repository:
         return f'{adapt}links.adapt("{name}")'
+    source = f"git+{repository}@{revision}" if revision else f"git+{repository}"
     return (
         'import sys\n\nif "google.colab" in sys.modules:\n'
-        f'    %pip install -q "greedy-kaczmarz[notebook] @ git+{repository}"\n\n'
+        f'    %pip install -q "greedy-kaczmarz[notebook] @ {source}"\n\n'
         f'{adapt}links.adapt("{name}", "{site_address(repository)}")'
     )
 

@@ -10,27 +10,35 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import yaml
 from nbformat.v4 import new_markdown_cell
 
 from .. import atomic
-from . import plain
+from . import article, citation, plain
 from .chapters import Chapter, code, declared
-from .execute import BuildFailed, receipt_name
+from .execute import BuildFailed, receipt_name, say
 from .output import Output, tree
 
 #: The branch on which the publishing workflow puts the executed notebooks, and their folder.
 NOTEBOOKS = "notebooks"
+ARTICLE = "article.pdf"
 
 
 def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: str) -> None:
     """Build ``html/`` in the output folder. Any warning of Sphinx's is a failure."""
     with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
-        source, built = Path(temporary, "source"), Path(temporary, "_build")
+        source = Path(temporary, "source")
+        built = Path(temporary, "_build")
+        (built / "html").mkdir(parents=True)
+        no_article = article.typeset(book, chapters, out, repository, built / "html" / ARTICLE)
+        if no_article:
+            say(f"there is no article, because {no_article}")
         pages = {name: _page(c, out) for name, c in chapters.items() if has_run(c, out)}
         _stage(book, source, chapters, pages, repository)
+        atomic.write_text(source / "_citation.txt", citation.for_page(repository, no_article))
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         command += [str(source), "-W", "--keep-going", "-q", "--path-output", temporary]
         done = subprocess.run(command, cwd=temporary, capture_output=True, errors="replace")
@@ -41,7 +49,8 @@ def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: st
             raise BuildFailed("Sphinx failed:\n" + "\n".join(warnings or lines[-15:]))
 
         for name, page in pages.items():  # in place of Sphinx's copy, which is in MyST
-            offered = plain.offered(page, name, book, repository)
+            revision = citation.revision(_receipt(chapters[name], out)["commit"])
+            offered = plain.offered(page, name, book, repository, revision)
             nbformat.write(offered, built / "html" / "_sources" / f"{name}.ipynb")
         downloads = [name for owner in [*chapters, "summary"] for name in out.files(owner)]
         for name in downloads:
@@ -95,20 +104,27 @@ def has_run(chapter: Chapter, out: Output) -> bool:
     return bool(names) and all((out.root / name).exists() for name in names)
 
 
+def _receipt(chapter: Chapter, out: Output) -> dict[str, Any]:
+    return json.loads((out.root / receipt_name(chapter)).read_text("utf-8"))
+
+
 def _page(chapter: Chapter, out: Output) -> nbformat.NotebookNode:
     """Return the executed notebook as the site shows it."""
     notebook = nbformat.read(out.root / "notebooks" / f"{chapter.name}.ipynb", 4)
-    ran, written = code(notebook), code(chapter.notebook)
+    ran = code(notebook)
+    written = code(chapter.notebook)
     injected = [cell for cell in notebook.cells if cell.cell_type == "code" and cell not in ran]
     if [cell.source for cell in ran] == [cell.source for cell in written]:
         # Only prose or tags can differ, and changing those needs no new run.
-        notebook.cells, results = [], iter(ran)
+        notebook.cells = []
+        results = iter(ran)
         for cell in copy.deepcopy(chapter.notebook.cells):
             notebook.cells.append(cell)
             if cell.cell_type == "code":
                 result = next(results)
                 cell.update(outputs=result.outputs, execution_count=result.execution_count)
-                notebook.cells += injected if "parameters" in cell.metadata.get("tags", []) else []
+                if "parameters" in cell.metadata.get("tags", []):
+                    notebook.cells += injected
     else:  # The page is as it was then, but today's pages link to targets that it may lack.
         lacking = [
             t for t in _outline(chapter.notebook) if t[0] == "(" and t not in _outline(notebook)
@@ -129,8 +145,8 @@ def _page(chapter: Chapter, out: Output) -> nbformat.NotebookNode:
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
 
-    receipt = json.loads((out.root / receipt_name(chapter)).read_text("utf-8"))
-    if changed := ", ".join(f"{key} = {text}" for key, text in receipt["overrides"].items()):
+    overrides = _receipt(chapter, out)["overrides"]
+    if changed := ", ".join(f"{key} = {text}" for key, text in overrides.items()):
         text = html.escape(
             " ".join(f"Run with {changed} in place of the profile's values.".split())
         )

@@ -49,7 +49,7 @@ MODULES: dict[str, list[str]] = {
     "convergence": ["chapters.convergence"],
     "evidence": [],
     "evidence.controls": ["replication.controls"],
-    "evidence.overview": ["chapters.retired.overview"],
+    "evidence.overview": ["chapters.retired.index"],
     "evidence.speed": ["chapters.retired.timing", "replication.timing.findings"],
     "greed": [],
     "greed.report": ["chapters.greed.advice"],

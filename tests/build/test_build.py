@@ -12,6 +12,7 @@ import pytest
 
 from kaczmarz import build
 from kaczmarz.build import BuildFailed, build_book, site
+from kaczmarz.study.storage import provenance
 
 HEAD = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}
@@ -200,7 +201,13 @@ def test_the_real_book_gets_launch_buttons_from_a_repository(tmp_path):
     assert f'href="{repository}"' in page
     assert "mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/notebooks/status.ipynb" in page
     assert "colab.research.google.com/github/owner/name/blob/notebooks/notebooks/status" in page
-    assert f"[notebook] @ git+{repository}" in (tmp_path / "html/_sources/status.ipynb").read_text()
+    source = f"git+{repository}@{provenance.commit()}".removesuffix("-dirty")
+    offered = (tmp_path / "html/_sources/status.ipynb").read_text()
+    assert f"[notebook] @ {source.removesuffix('@unknown')}\\" in offered
+    cite = (tmp_path / "html/cite.html").read_text()
+    assert f"{{{repository}}}" in cite
+    assert "This build has no article" in cite
+    assert not (tmp_path / "html/article.pdf").exists()
     assert "thebe" not in page.lower().replace("sphinx-thebe.css", "")
 
 

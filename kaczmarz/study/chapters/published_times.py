@@ -7,6 +7,8 @@ import pandas as pd
 from scipy.optimize import curve_fit
 
 from ..measuring import published
+from ..rendering.style import NAMES
+from ..replication.verdicts import RIVALS
 
 #: The terms of a step's time, each with the heading of its coefficient.
 TERMS = {
@@ -22,8 +24,9 @@ EXTRA = ("constant", "rows", "entries")
 def published_steps() -> pd.DataFrame:
     """Return each problem's published microseconds for a step, its shape, and the `TERMS`.
 
-    `extra` is the mean of the two rivals' times less GK's. `late` marks the last two columns of
-    each Gaussian table. Of a sparse matrix only the nonzero entries count.
+    `extra_grk` and `extra_rgrk` are a rival's time less GK's, and `extra` is their mean, which
+    released notebooks read. `late` marks the last two columns of each Gaussian table.
+    Of a sparse matrix only the nonzero entries count.
     """
     figures = published.figures()
     steps = figures[["table"]].copy()
@@ -33,6 +36,8 @@ def published_steps() -> pd.DataFrame:
     sizes = [facts.get(p) or (*map(int, p.split("x")), 100) for p in steps.index]
     steps["m"], steps["n"], steps["density"] = zip(*sizes, strict=True)
     return steps.assign(
+        extra_grk=steps["grk"] - steps["gk"],
+        extra_rgrk=steps["rgrk"] - steps["gk"],
         extra=(steps["grk"] + steps["rgrk"]) / 2 - steps["gk"],
         late=(steps["table"] <= 8) & (steps.groupby("table").cumcount() >= 3),
         constant=1.0,
@@ -48,7 +53,9 @@ def fit(steps: pd.DataFrame, time: str, terms: Sequence[str] = EXTRA) -> pd.Data
     Return the `value` and the standard `error` of each coefficient, and the `misfit`: the root
     mean square of the residuals.
     """
-    sizes, late, logs = steps[list(terms)].to_numpy(), steps["late"], np.log(steps[time])
+    sizes = steps[list(terms)].to_numpy()
+    late = steps["late"]
+    logs = np.log(steps[time])
     names = [*terms, "jump"] if late.any() else list(terms)
 
     def model(_: object, *values: float) -> pd.Series:
@@ -61,27 +68,37 @@ def fit(steps: pd.DataFrame, time: str, terms: Sequence[str] = EXTRA) -> pd.Data
 
 
 def table() -> pd.DataFrame:
-    """Tabulate the fits: the rivals' extra time by more and more terms, and GK's own time."""
+    """Tabulate the fits of each rival's extra time, and of GK's whole step."""
     steps = published_steps()
-    dense, sparse = steps.query("table <= 8"), steps.query("table > 8")
-    fits = {
-        ("Gaussian", "extra: a pass"): fit(dense, "extra", ["entries"]),
-        ("Gaussian", "extra: a constant"): fit(dense, "extra", ["constant"]),
-        ("Gaussian", "extra: all three"): fit(dense, "extra"),
-        ("Gaussian", "GK's step"): fit(dense, "gk", ["constant", "columns", "entries"]),
-        ("sparse", "extra: all three"): fit(sparse, "extra"),
-        ("sparse", "GK's step"): fit(sparse, "gk", ["constant", "entries"]),
-    }
-    rows = {}
-    for label, found in fits.items():
-        cells = {c.Index: f"{c.value:z.0f} ± {c.error:.0f}" for c in found.itertuples()}
-        if "jump" in cells:
-            cells["jump"] = "{value:.2f} ± {error:.2f}".format(**found.loc["jump"])
-        rows[label] = cells | {"misfit": f"{found['misfit'].iloc[0]:.2f}"}
-    return pd.DataFrame(rows).T[[*TERMS, "jump", "misfit"]].fillna("–").rename(columns=TERMS)
+    kinds = {"random": steps.query("table <= 8"), "sparse": steps.query("table > 8")}
+    gk_terms = {"random": ["constant", "columns", "entries"], "sparse": ["constant", "entries"]}
+    lines = {}
+    for kind, problems in kinds.items():
+        for rival in RIVALS:
+            lines[kind, f"{NAMES[rival]}'s extra"] = _cells(fit(problems, f"extra_{rival}"))
+        lines[kind, "GK's step"] = _cells(fit(problems, "gk", gk_terms[kind]))
+    return pd.DataFrame(lines).T[[*TERMS, "jump", "misfit"]].fillna("–").rename(columns=TERMS)
 
 
-def shares(steps: pd.DataFrame) -> pd.Series:
-    """Return the share of each term in the fitted extra time, averaged over the problems."""
-    parts = steps[list(EXTRA)] * fit(steps, "extra")["value"][list(EXTRA)]
+def _cells(found: pd.DataFrame) -> dict[str, str]:
+    cells = {"misfit": f"{found['misfit'].iloc[0]:.2f}"}
+    for term in found.itertuples():
+        digits = 2 if term.Index == "jump" else 0
+        cells[term.Index] = f"{term.value:z.{digits}f} ± {term.error:.{digits}f}"
+    return cells
+
+
+def shares(steps: pd.DataFrame, time: str = "extra") -> pd.Series:
+    """Return the share of each term in a fitted extra time, averaged over the problems."""
+    parts = steps[list(EXTRA)] * fit(steps, time)["value"][list(EXTRA)]
     return parts.div(parts.sum(axis=1), axis=0).mean()
+
+
+def explain(steps: pd.DataFrame) -> str:
+    """Say how much of each rival's extra time on the random matrices each term makes up."""
+    grk, rgrk = (shares(steps.query("table <= 8"), f"extra_{rival}") for rival in RIVALS)
+    return (
+        f"On the random matrices, the pass makes up on average {grk['entries']:.0%} of GRK's extra "
+        f"time and {rgrk['entries']:.0%} of RGRK's. The constant makes up {grk['constant']:.0%} "
+        f"and {rgrk['constant']:.0%}, and the term in the number of rows the rest."
+    )

@@ -10,8 +10,10 @@ UNDECIDED = "too scattered to judge"
 NOT_RUN = "not run"
 #: Stands in place of a verdict, on something that the paper does not assert.
 OBSERVATION = "observation"
+#: Stands in place of a verdict, on a figure that we can estimate but cannot put to a test.
+ESTIMATE = "estimate"
 
-#: Two counts or two speed-ups are "about the same" within this factor.
+#: Two counts or two errors are "about the same" within this factor.
 ABOUT = 1.5
 
 
@@ -23,6 +25,10 @@ class Claim(NamedTuple):
     evidence: str
     link: str
     verdict: str = OBSERVATION
+    #: If the claim does not simply hold: what follows from that for the paper's conclusions.
+    matters: str = ""
+    #: Whether it is then a slip, which changes no result.
+    minor: bool = False
 
 
 def grade(

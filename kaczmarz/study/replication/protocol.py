@@ -44,26 +44,27 @@ def drawn_runs(case: Case, protocol: Protocol, draws: int) -> Iterator[tuple[str
 def replicate(cases: Sequence[Case], protocol: Protocol, runs: int, draws: int) -> pd.DataFrame:
     """Follow the paper's protocol on each case, then draw the case afresh `draws` times."""
     runs, draws = inputs.as_positive_count(runs, "runs"), inputs.as_count(draws, "draws")
-    rows = []
+    records = []
     for case in counted(cases):
         schedule = runner.one_draw(case, protocol.seed, runs)
         turns = runner.run_rounds(solvers("kept", protocol), schedule, protocol)
-        rows += labelled(case, "protocol", "kept", turns)
-        rows += labelled(case, "draws", "compiled", drawn_runs(case, protocol, draws))
-    return pd.DataFrame(rows, columns=COLUMNS)
+        records += labelled(case, "protocol", "kept", turns)
+        records += labelled(case, "draws", "compiled", drawn_runs(case, protocol, draws))
+    return pd.DataFrame(records, columns=COLUMNS)
 
 
 def time_variants(
     cases: Sequence[Case], protocol: Protocol, runs: int, variants: Sequence[str] = VARIANTS
 ) -> pd.DataFrame:
     """Time each case in each implementation, repeating the runs that are short."""
-    runs, rows = inputs.as_positive_count(runs, "runs"), []
+    runs = inputs.as_positive_count(runs, "runs")
+    records = []
     for case in counted(cases):
         schedule = runner.one_draw(case, protocol.seed, runs)
         for variant in variants:
             turns = runner.run_rounds(solvers(variant, protocol), schedule, protocol, ROUND)
-            rows += labelled(case, "timing", variant, turns)
-    return pd.DataFrame(rows, columns=COLUMNS)
+            records += labelled(case, "timing", variant, turns)
+    return pd.DataFrame(records, columns=COLUMNS)
 
 
 def time_three_ways(cases: Sequence[Case], protocol: Protocol, runs: int) -> pd.DataFrame:

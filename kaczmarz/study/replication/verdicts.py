@@ -34,7 +34,8 @@ def summarize(runs: pd.DataFrame | None) -> pd.DataFrame:
         ],
         columns=["table", "problem", "method", "paper_it", "paper_cpu"],
     )
-    runs, cell = _numeric(runs), ["problem", "method"]
+    runs = _numeric(runs)
+    cell = ["problem", "method"]
     drawn = _faithful_draws(runs).groupby(cell)["iterations"]
     spread = drawn.agg(it_mean="mean", it_sd="std", draws="size")
     summary = summary.join(spread, on=cell).join(protocol_means(runs), on=cell)
@@ -47,7 +48,9 @@ def ratios(runs: pd.DataFrame | None) -> pd.DataFrame:
 
     Each is set against our ratios of two counts on the same draw, in logarithms.
     """
-    figures, logs, frames = published.figures(), np.log(drawn_counts(runs)), []
+    figures = published.figures()
+    logs = np.log(drawn_counts(runs))
+    frames = []
     for rival, number in RIVALS.items():
         ours = (logs[rival] - logs["gk"]).groupby("problem").agg(["mean", "std", "count"])
         ours = ours.reindex(figures.index)
@@ -119,9 +122,9 @@ def z_among_others(values: pd.Series, draws: pd.Series, by: object) -> pd.Series
     """Judge each of `values` by the `draws` of its group, leaving out the draw in its own place."""
     cells = draws.groupby(by)
     n, mean = cells.transform("size"), cells.transform("mean")
-    own = draws - mean
-    variance = ((n - 1) * cells.transform("var") - own**2 * n / (n - 1)) / (n - 2)
-    return (values - mean + own / (n - 1)) / np.sqrt(variance.clip(lower=0))
+    left_out = draws - mean
+    variance = ((n - 1) * cells.transform("var") - left_out**2 * n / (n - 1)) / (n - 2)
+    return (values - mean + left_out / (n - 1)) / np.sqrt(variance.clip(lower=0))
 
 
 def outliers_among_draws(runs: pd.DataFrame) -> float:
@@ -170,13 +173,17 @@ def speedups(runs: pd.DataFrame) -> pd.DataFrame:
     `per_step` is that median for the time of one step, and `error` its relative standard error.
     `as_published` says whether the runs had the paper's tolerance and θ.
     """
-    cell, frames = ["table", "problem", "variant"], []
+    cell = ["table", "problem", "variant"]
     each = runs.pivot(index=[*cell, "run"], columns="method")
-    times, steps = each["seconds"].astype(float), each["iterations"].astype(float)
-    means, is_study = times.groupby(cell).mean(), (runs["experiment"] == "timing").all()
+    times = each["seconds"].astype(float)
+    steps = each["iterations"].astype(float)
+    means = times.groupby(cell).mean()
+    is_study = (runs["experiment"] == "timing").all()
+    frames = []
     for rival, number in RIVALS.items():
         ratio = times[rival] / times["gk"]
-        by_run, per_step = ratio.groupby(cell), ratio * steps["gk"] / steps[rival]
+        by_run = ratio.groupby(cell)
+        per_step = ratio * steps["gk"] / steps[rival]
         columns = {
             "speedup": by_run.median() if is_study else means[rival] / means["gk"],
             "low": by_run.min(),

@@ -7,7 +7,7 @@ a file has one row for each run, a cell's runs share a row, their values separat
 import hashlib
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -62,15 +62,34 @@ def load(name: str, folder: Path = REFERENCE) -> pd.DataFrame:
 
 
 def store(results: Path, names: Iterable[str], folder: Path = REFERENCE) -> None:
-    """Pack result files into the reference folder, keeping its other files."""
+    """Pack result files into the reference folder, keeping its other files.
+
+    The claims quote the benchmark, so neither can be stored here without the other being renewed.
+    """
+    names = list(names)
+    if linked := {"claims", "bench-race"}.intersection(names):
+        raise ValueError(
+            f"{min(linked)}.csv cannot be stored alone, since the claims quote the benchmark: "
+            "use `kaczmarz reference`, which keeps the two in step"
+        )
+    pack(checked(results, names), folder)
+
+
+def checked(results: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:
+    """Read result files, refusing any that is not fit to be a reference."""
     frames = {name: records.read(results / f"{name}.csv") for name in names}
     for name, frame in frames.items():
-        commit, profile = frame["commit"].iloc[0], frame["profile"].iloc[0]
+        commit, profile = frame[["commit", "profile"]].iloc[0]
         if commit == "unknown" or commit.endswith("-dirty") or profile != "paper":
             raise ValueError(
                 f"{name}.csv comes from commit {commit} and the profile {profile}, "
                 "but a reference needs a clean commit and the paper profile"
             )
+    return frames
+
+
+def pack(frames: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    """Write results into a reference folder, and then its manifest."""
     files = manifest(folder)
     for name, frame in frames.items():
         packed = [column for column in _PER_RUN if column in frame] if "run" in frame else []

@@ -29,7 +29,7 @@ def test_all_implementations_take_the_same_steps(name, monkeypatch):
     results = protocol.time_variants([cases.case(name)], protocol.Protocol(1, 1e-2), runs=2)
     assert results["converged"].all()
     assert (
-        results.groupby(["method", "run"])["iterations"].agg(["size", "nunique"]) == [7, 1]
+        results.groupby(["method", "run"])["iterations"].agg(["size", "nunique"]) == [8, 1]
     ).all(axis=None)
 
 

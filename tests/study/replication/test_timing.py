@@ -1,4 +1,4 @@
-"""The ladder, the fit of the published times, and the rule for the speed-up."""
+"""The implementations that are timed, and what is concluded from their times."""
 
 from itertools import islice
 
@@ -10,20 +10,13 @@ from scipy import sparse, stats
 
 from kaczmarz import reference
 from kaczmarz.linalg import row_norms_sq
-from kaczmarz.study.chapters import published_times
-from kaczmarz.study.chapters.retired import timing
 from kaczmarz.study.measuring import cases, published
-from kaczmarz.study.measuring.averages import geometric_mean
 from kaczmarz.study.rendering import page
 from kaczmarz.study.replication import verdicts
 from kaczmarz.study.replication.timing import figures, findings, implementations
-from kaczmarz.study.storage import archive
 
 FIGURES = published.figures()
-PAPER = np.sqrt(FIGURES["cpu_speedup_1"] * FIGURES["cpu_speedup_2"])
-MEAN = geometric_mean(PAPER)
-#: The problems on which the mean is a close guess.
-TYPICAL = PAPER.index[np.log(PAPER / MEAN).abs() < 0.35]
+PAPER = {"grk": FIGURES["cpu_speedup_1"], "rgrk": FIGURES["cpu_speedup_2"]}
 IN_NUMPY = [variant for variant in implementations.VARIANTS if variant != "compiled"]
 
 
@@ -42,7 +35,7 @@ def test_each_rung_takes_the_reference_engines_rows(name, method, theta):
     expected = np.zeros(A.shape[1], A.dtype)
     walk = reference.steps(method, A, b, expected, row_norms_sq(A), theta, np.random.default_rng(2))
     rows = [step.row for step in islice(walk, 25)]
-    for variant in IN_NUMPY[:4]:
+    for variant in IN_NUMPY[:5]:
         x = np.zeros_like(expected)
         walk = implementations.steps(variant, method, theta, A, b, x, np.random.default_rng(2))
         assert list(islice(walk, 25)) == rows
@@ -101,124 +94,71 @@ def test_recomputed_norms_are_read_from_the_matrix(norms, form):
     assert lengths[np.array([1])].tolist() == [16]
 
 
-def test_the_published_steps():
-    steps = published_times.published_steps()
-    by_hand = 1e6 * ((0.1563 / 95.2 + 0.1412 / 91) / 2 - 0.0766 / 91)
-    assert steps.at["50x5000", "extra"] == pytest.approx(by_hand)
-    assert steps.loc[["50x5000", "Stranke94"], "entries"].tolist() == pytest.approx([2.5, 90e-5])
-    assert set(steps.index[steps["late"]]) == {p for p in steps.index if "4000" in p or "5000" in p}
-
-
-def test_the_fit_finds_known_terms_and_its_errors_are_their_spread():
-    steps, rng = published_times.published_steps().query("table <= 8"), np.random.default_rng(0)
-    exact = (200 + 50 * steps["rows"] + 80 * steps["entries"]) * 2.0 ** steps["late"]
-    assert published_times.fit(steps.assign(t=exact), "t")["value"].tolist() == pytest.approx(
-        [200, 50, 80, 2]
-    )
-    fits = [
-        published_times.fit(steps.assign(t=exact * rng.lognormal(0, 0.15, 40)), "t")
-        for _ in range(40)
-    ]
-    found = pd.concat(fits).groupby(level=0)
-    assert (found["value"].std() / found["error"].mean()).between(0.7, 1.4).all()
-    assert found["misfit"].mean().iloc[0] == pytest.approx(0.15, rel=0.15)
-
-
-def test_a_fixed_cost_is_not_taken_for_a_pass():
-    steps = published_times.published_steps().query("table <= 8")
-    shares = published_times.shares(
-        steps.assign(extra=300 * 2.0 ** steps["late"] + steps["table"] % 2)
-    )
-    assert shares.tolist() == pytest.approx([1, 0, 0], abs=0.01)
-
-
-def timings(noisy=(), problems=FIGURES.index, without=(), **leads):
-    """Pretend that both rivals took `leads[variant]` times as long as GK, or else 1.2 times."""
-    variants = [variant for variant in implementations.VARIANTS if variant not in without]
-    levels = {"problem": problems, "variant": variants, "method": published.METHODS, "run": [0, 1]}
-    runs = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
-    table = pd.DataFrame(dict.fromkeys(variants, 1.2) | leads, pd.Index(problems)).stack()
-    lead = table[list(zip(runs["problem"], runs["variant"], strict=True))].to_numpy()
-    seconds = lead * (1 + runs["run"] * runs["variant"].isin(noisy))
-    return runs.assign(
-        table=runs["problem"].map(FIGURES["table"]).fillna(0),
-        seconds=seconds.where(runs["method"] != "gk", 1.0),
-        experiment="timing",
-        iterations=100,
-    )
-
-
-def off_on(count):
-    """The published speed-ups, with so many of them too large by 1.6."""
-    return PAPER * np.where(np.arange(len(PAPER)) < count, 1.6, 1)
-
-
 MET, FAILED = "holds with a condition", "not reproduced"
+#: Scatters the problems evenly about their mean, by a tenth.
+SCATTER = pd.Series(1.1 ** np.resize([1.0, -1.0], len(FIGURES)), FIGURES.index)
+LEVEL = {"grk": 1.4, "rgrk": 1.01 * SCATTER}
+SLOWER_IF_TALL = pd.Series(np.where(FIGURES["table"] <= 4, 0.9, 3.0), FIGURES.index)
 
 
 @pytest.mark.parametrize(
-    ("changes", "verdict"),
+    ("changes", "expected", "words"),
     [
-        ({"literal": PAPER}, MET),
-        ({"typed": PAPER / 1.45}, MET),
-        ({"literal": off_on(13)}, MET),  # 39 of 52 are three quarters
-        ({"literal": off_on(14)}, FAILED),
-        ({"literal": PAPER * 1.55}, FAILED),  # correlated, but not close
-        ({"literal": MEAN, "problems": TYPICAL}, FAILED),  # close, but a guess
-        ({"literal": MEAN * (MEAN / PAPER) ** 0.01, "problems": TYPICAL}, FAILED),  # the wrong way
-        ({"recomputed": PAPER / 2, "typed": PAPER * 2}, FAILED),  # the paper lies between two
-        ({"literal": PAPER, "noisy": ["typed"]}, MET),
-        ({"literal": PAPER, "noisy": ["literal"]}, "too scattered to judge"),
-        ({"literal": PAPER, "problems": FIGURES.index[:20]}, MET),
-        ({"literal": PAPER, "problems": FIGURES.index[:19]}, "not run"),
-        ({"without": ["printed", "library", "literal"]}, "not run"),  # the results of 0.2.0
-        ({"problems": ["30x5"]}, "not run"),
+        ({}, ["holds", "holds"], "in all 8"),
+        ({"lean": LEVEL, "compiled": LEVEL}, ["holds", MET], "work that it could skip"),
+        ({"compiled": 0.9}, [MET, MET], "not if compiled"),
+        ({"lean": SLOWER_IF_TALL}, [MET, MET], "only in these implementations: “norms kept”"),
+        (dict.fromkeys(implementations.VARIANTS, 0.9), [FAILED, FAILED], "not borne out"),
+        ({"typed": 0.5, "noisy": ["typed"]}, ["too scattered to judge"] * 2, "vary too much"),
+        ({"lean": 0.9, "compiled": 0.9, "noisy": ["typed"]}, [MET, MET], "could skip"),
+        ({"problems": ["1000x50"]}, ["not run"] * 2, "fewer than two"),
     ],
 )
-def test_the_verdict_on_the_size(changes, verdict):
-    speedups = verdicts.speedups(timings(**changes))
-    claim = [*findings.claims(speedups)][-1]
-    assert claim.verdict == verdict
-    assert "nan" not in claim.evidence
-    if verdict == MET:
-        assert f'coded as in "{implementations.VARIANTS[next(iter(changes))]}".' in claim.evidence
+def test_each_rival_gets_its_own_verdict(timings, changes, expected, words):
+    over_grk, over_rgrk, *_ = findings.claims(verdicts.speedups(timings(**changes)))
+    assert [over_grk.verdict, over_rgrk.verdict] == expected
+    assert words in over_rgrk.evidence
+    assert "nan" not in over_rgrk.evidence
+
+
+def test_a_cheaper_step_is_not_less_time(timings):
+    runs = timings(**dict.fromkeys(implementations.VARIANTS, 0.9))
+    runs.loc[runs["method"] != "gk", "iterations"] = 50
+    found = [claim.verdict for claim in findings.claims(verdicts.speedups(runs))]
+    assert found[:4] == [FAILED, FAILED, "holds", "holds"]
+
+
+@pytest.mark.parametrize(
+    ("lead", "words"),
+    [
+        ({"grk": 1.4, "rgrk": 0.98}, "is 1.4 times as fast as GRK, and is no faster than RGRK."),
+        (LEVEL, "and has no clear lead over RGRK."),
+        ({"grk": 0.5, "rgrk": 1.04}, "no faster than GRK, and is 1.04 times as fast as RGRK."),
+    ],
+)
+def test_the_outcome_is_worded_by_the_lean_times(timings, lead, words):
+    assert findings.outcome(verdicts.speedups(timings(lean=lead))).endswith(words)
+
+
+def test_the_size_gets_an_estimate_and_no_verdict(timings):
+    literal = {"grk": 0.75 * PAPER["grk"] * SCATTER, "rgrk": 2 * PAPER["rgrk"]}
+    speedups = verdicts.speedups(timings(literal=literal))
+    logs = np.log(0.75 * SCATTER)
+    low, high = np.exp(stats.ttest_1samp(logs, 0).confidence_interval())
+    assert findings.size_table(speedups).loc["literal"].tolist() == [
+        f"0.75 ({low:.2f}–{high:.2f})",
+        "2.00 (2.00–2.00)",
+    ]
+    assert [*findings.claims(speedups)][-1].verdict == "estimate"
 
 
 @pytest.mark.parametrize("setting", [{"theta": 0.5}, {"tolerance": 1e-3}])
-def test_other_settings_than_the_papers_give_no_verdict(setting):
-    runs = timings(literal=PAPER).assign(**setting)
-    assert findings.size_verdict(verdicts.speedups(runs)) == "not run"
+def test_other_settings_than_the_papers_give_no_estimate(timings, setting):
+    speedups = verdicts.speedups(timings().assign(**setting))
+    assert [*findings.claims(speedups)][-1].verdict == "not run"
 
 
-def test_problems_and_not_rivals_count_as_independent():
-    logs = np.log(PAPER[TYPICAL])
-    noise = np.random.default_rng(0).standard_normal(len(logs))
-    noise -= np.polyval(np.polyfit(logs, noise, 1), logs)
-    ours = 0.25 * stats.zscore(logs) + np.sqrt(1 - 0.25**2) * stats.zscore(noise)
-    runs = timings(problems=TYPICAL, literal=MEAN * np.exp(0.01 * ours))
-    score = findings.scores(verdicts.speedups(runs)).loc["literal"]
-    assert score.r == pytest.approx(0.25)
-    assert score.p == pytest.approx(stats.pearsonr(ours, logs, alternative="greater").pvalue)
-    assert stats.pearsonr([*ours] * 2, [*logs] * 2, alternative="greater").pvalue < 0.05 < score.p
-    assert score.close == len(TYPICAL)
-    assert not score.accounts
-
-
-@pytest.mark.parametrize(
-    ("changes", "verdict"),
-    [
-        ({}, "holds"),
-        ({"compiled": 0.9}, MET),
-        (dict.fromkeys(implementations.VARIANTS, 0.9), FAILED),
-        ({"noisy": implementations.VARIANTS}, "too scattered to judge"),
-    ],
-)
-def test_the_verdict_on_which_is_faster(changes, verdict):
-    cheaper, sooner, _ = findings.claims(verdicts.speedups(timings(**changes)))
-    assert cheaper.verdict == sooner.verdict == verdict
-
-
-def test_a_page_warns_of_scattered_times(monkeypatch):
+def test_a_page_warns_of_scattered_times(timings, monkeypatch):
     shown = []
     monkeypatch.setattr(page, "notice", shown.append)
     findings.report_scatter(verdicts.speedups(timings()))
@@ -227,34 +167,11 @@ def test_a_page_warns_of_scattered_times(monkeypatch):
     assert "too scattered to judge (compiled)" in shown[0]
 
 
-def test_the_bars_are_the_factors_of_the_lead():
+def test_the_bars_are_the_factors_of_the_lead(timings):
     plt.switch_backend("agg")
-    runs = timings(problems=["1000x50"], kept=1.5, printed=1.8, library=2.7, literal=5.4)
+    runs = timings(problems=["1000x50"], lean=1.5, kept=1.2, printed=1.8, library=2.7, literal=5.4)
     runs.loc[runs["method"] == "grk", "iterations"] = 125
     figures.plot_factors(verdicts.speedups(runs))
-    over_grk = [text.get_text() for text in plt.gcf().axes[0].texts[:7]]
-    assert over_grk == ["1.25", "1.20", "1.20", "1.50", "2.00", "5.40", "7.24"]
+    over_grk = [text.get_text() for text in plt.gcf().axes[0].texts[:8]]
+    assert over_grk == ["1.25", "1.20", "0.80", "1.50", "1.50", "2.00", "5.40", "7.24"]
     plt.close("all")
-
-
-@pytest.mark.parametrize("lacking", [[], ["printed", "library", "literal"]])
-def test_what_the_timing_notebook_of_0_2_0_calls(lacking):
-    plt.switch_backend("agg")
-    runs = archive.load("runs-timing").query("variant not in @lacking")
-    speedups = verdicts.speedups(runs)
-    figures.plot_against_paper(speedups)
-    assert len(plt.gcf().axes) == runs["variant"].nunique()
-    assert timing.speedup_table(speedups).at[("over GRK", "tall"), "published"].endswith("7.3)")
-    assert "with norms kept" in timing.likeness(speedups)
-    plt.close("all")
-
-
-def test_the_notebook_of_0_2_0_tells_a_pass_from_a_fixed_overhead():
-    runs = timings(problems=published.problems(5), typed=3.0, kept=1.0)
-    n = runs["problem"].str.removeprefix("50x").astype(int)
-    runs["seconds"] = runs["seconds"] * n + 9000 * (runs["method"] != "gk")
-    table = timing.extra_passes(timing.step_times(runs))
-    passes = table.rename(columns=str)["50"]
-    assert (passes["typed"], passes["kept"]) == pytest.approx((2, 0))
-    by_hand = (0.1412 / 91 - 0.0766 / 91) / (0.0581 / 127 - 0.0172 / 126)
-    assert timing.published_growth().at[50, "rgrk"] == pytest.approx(by_hand)

@@ -32,19 +32,21 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
     ours, longest = (norm(solve([[1, 0], [0, 3]], [1, 2], m, maxiter=1).x) for m in ("gk", "rgrk"))
     yield Claim(
         "Section 3",
-        "GK, too, always takes the longest step.",
-        f"On one 2×2 system it steps {ours:.2f} where {longest:.2f} is possible. It took the "
-        f"longest in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps. What is true is that its "
-        "step is the longest among the rows of largest residual, and so the longest of all if the "
-        "rows have one length.",
+        "GK always takes the longest possible step.",
+        f"For the equations x = 1 and 3y = 2, its first step from the origin has length "
+        f"{ours:.2f}, where {longest:.2f} is possible. On the paper's problems it took the longest "
+        f"step in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps. The claim is true if all rows "
+        "have the same length.",
         "claims.html#longest-step",
         grade(gk.longest == gk.steps, refuted=ours < longest),
+        "The theorem and the tables do not depend on it. But it matters in practice, since it is "
+        "why GK slows down when the rows differ greatly in length.",
     )
     yield Claim(
         "Section 3",
         "GK does not need the norm of every row.",
         f"A step read {gk.candidates / gk.steps:.2f} row norms on average, where GRK and RGRK "
-        "read all m. They can compute theirs once and keep them.",
+        "read all m. But they can compute the norms once and keep them.",
         link,
         grade((runs["candidates"] < runs["steps"] * runs["m"]).all()),
     )
@@ -55,17 +57,19 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
         "GK's rule is new: it joins the maximal-residual and the maximal-distance rule.",
         "It is new only where residuals tie. Elsewhere it is the maximal-residual rule, which the "
         "paper credits, and which is known as Motzkin's method. There was no tie on "
-        f"{same} of {len(runs)} problems, and {gk.steps - gk.first_largest:,} of GK's "
-        f"{gk.steps:,} steps took another row than the first of largest residual.",
+        f"{same} of the {len(runs)} problems. In {gk.steps - gk.first_largest:,} of GK's "
+        f"{gk.steps:,} steps, its rule for ties passed over the first of the tied rows.",
         link,
         grade(same == 0, _second_stage_acts()),
+        "This matters for attribution, and changes no result: unless residuals tie, GK is the "
+        "classical maximal-residual method.",
     )
     as_printed = len(printed_set(np.array([6.0, 11.0]), np.ones(2), 1.0))
     yield Claim(
         "Remark 1",
-        "The set Rₖ is never empty.",
+        "GK's set of candidate rows, Rₖ, is never empty.",
         "It holds a computed maximum, so not even rounding empties it. The printed formulas for "
-        f"Uₖ and Vₖ are less robust: on one 2×2 system Vₖ has {as_printed} rows.",
+        f"the rivals' sets are less robust: on one 2×2 system RGRK's has {as_printed} rows.",
         "claims.html#empty-set",
         grade((runs["candidates"] >= runs["steps"]).all()),
     )
@@ -73,7 +77,7 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
     sizes = (totals["candidates"] / totals["steps"]).to_dict()
     yield Claim(
         "Remark 4",
-        "Rₖ may be smaller than Uₖ and Vₖ.",
+        "GK's set Rₖ may be smaller than GRK's set Uₖ and RGRK's set Vₖ.",
         f"For diag(1, 2) and b = (1, 2) the first sets have {page.listed(example)} rows. "
         f"The mean sizes are {sizes['gk']:.2f} for Rₖ, {sizes['grk']:.1f} for Uₖ, and "
         f"{sizes['rgrk']:.2f} for Vₖ. With θ = 1, Vₖ too is a single row except at ties.",
@@ -119,16 +123,16 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     yield Claim(
         "Theorem 1",
         "From a start in the range of A*, GK converges linearly to A†b within three bounds.",
-        f"{broken} violations in {survey['steps'].sum():,} floating-point steps on {len(survey)} "
-        f"problems and {exact['steps'].sum():,} exact ones.",
+        f"We found {broken} violations in {survey['steps'].sum():,} floating-point steps on "
+        f"{len(survey)} problems, and in {exact['steps'].sum():,} steps in exact arithmetic.",
         "theorem.html#every-step",
         grade(broken == 0, refuted=exact["violations"].any()),
     )
     slips = survey[["pythagoras", "last row"]].sum().sum()
     yield Claim(
         "Proof",
-        "Each step obeys Pythagoras and leaves its own row with zero residual.",
-        f"{slips} violations beyond the allowance for rounding.",
+        "Each step is perpendicular to the new error, and solves the chosen equation.",
+        f"We found {slips} violations beyond what rounding can explain.",
         "theorem.html#every-step",
         grade(slips == 0),
     )
@@ -136,18 +140,20 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     two = np.sum(1 / np.ones(2)) / (1 / np.ones(2).sum())
     yield Claim(
         "Proof",
-        "The last line of each case is an equality.",
-        f"Only if Rₖ has one row. For two of equal length the decreases differ by a factor "
-        f"{two:g}. The line should read ≤, which is all that the theorem needs.",
+        "The last line of each case in the proof is an equality.",
+        "That is true only if one row has the largest residual. If two rows of equal length tie, "
+        f"the decreases on the two sides differ by a factor {two:g}.",
         "claims.html#proof-equality",
         grade(two == 1, refuted=two != 1),
+        "This is a slip. With ≤ in place of = the proof is correct, and the theorem stands.",
+        minor=True,
     )
     inside = survey["gk_factor"].between(survey["range_low"] - 1e-9, survey["range_high"] + 1e-9)
     yield Claim(
         "Remark 4",
-        "The factor lies between two values that depend on A alone.",
-        f"It does on {inside.sum()} of {len(survey)} problems. The lower value is not always a "
-        "possible factor: it can be negative.",
+        "GK's convergence factor lies between two values that depend on A alone.",
+        f"It does on {inside.sum()} of {len(survey)} problems. The lower value can be negative, "
+        "and then says nothing.",
         "claims.html#factor-range",
         grade(inside.all()),
     )
@@ -157,22 +163,24 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     papers = survey["family"].isin(["Gaussian", "SuiteSparse"])
     yield Claim(
         "Remark 5",
-        "If α = 1 and β is the least squared row norm, GK's factor is better than GRK's.",
-        "The algebra is right. The premise asks that every chosen row be a shortest one. It "
+        "If GK meets no tie and takes only shortest rows, its bound is better than GRK's.",
+        "The algebra is right, but the premise is rarely met. It "
         f"held on {premise[papers].sum()} of the paper's {papers.sum()} problems that were run, "
-        f"and GK's factor was the better on {beats_grk[papers].sum()}.",
+        f"and GK's bound was the better on {beats_grk[papers].sum()}.",
         "theorem.html#other-factors",
         grade(beats_grk[premise].all() and all(_advantage(rows, 0.5) > 0 for rows in lengths)),
     )
     yield Claim(
         "after Remark 5",
-        "Under the same premise GK's factor is better than RGRK's.",
-        '"No worse" is true. But for rows of one length the two factors are equal: GK\'s is better '
+        "If GK meets no tie and takes only shortest rows, its bound is better than RGRK's.",
+        '"No worse" is true. But for rows of one length the two bounds are equal: GK\'s is better '
         "only if some longer row exists and is never chosen. On the paper's problems it was the "
         "better on "
         f"{beats_rgrk[papers].sum()} of {papers.sum()}.",
         "claims.html#factor-comparison",
         grade(True, refuted=any(_advantage(rows, 1) <= 0 for rows in lengths)),
+        'This is a slip in a side remark, which is right with "no worse" in place of "better".',
+        minor=True,
     )
     means = sweep.pivot_table("iterations", "relaxation", "problem")
     loss = (means.iloc[-1] / means.min()).max()
@@ -180,7 +188,7 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
         "Sections 1, 2 and 4",
         "RGRK's convergence factor is least at θ = 1.",
         f"The factor falls as θ grows. In practice, too, θ = {means.index[-1]:g} took at most "
-        f"{loss - 1:.1%} more steps than the best θ of our sweep.",
+        f"{loss - 1:.1%} more steps than the best θ that we tried.",
         "convergence.html#theta",
         grade((survey["rgrk_factor"] <= survey["grk_factor"]).all()),
     )

@@ -30,14 +30,15 @@ def _agreement(cells: pd.DataFrame, words: str) -> tuple[str, str]:
     """Return the evidence and the verdict on a set of published figures."""
     judged = cells[cells["verdict"] != "not run"]
     return (
-        f"{(judged['verdict'] == 'agrees').sum()} of the {len(judged)} {words}. Chance alone would "
-        f"put {verdicts.chance_of_differing(judged['draws']).sum():.1f} outside.",
+        f"{(judged['verdict'] == 'agrees').sum()} of the {len(judged)} {words} that we could run "
+        "lie within three standard deviations of our mean over random instances. Chance alone "
+        f"would put {verdicts.chance_of_differing(judged['draws']).sum():.1f} outside.",
         grade(not verdicts.more_than_chance(judged), tested=len(judged)),
     )
 
 
 def _counts(summary: pd.DataFrame, speedups: pd.DataFrame) -> Iterator[Claim]:
-    evidence, verdict = _agreement(summary, "counts that were run agree with fresh draws")
+    evidence, verdict = _agreement(summary, "counts")
     yield Claim(
         "Tables 1–10",
         "The methods take the published numbers of steps.",
@@ -45,16 +46,18 @@ def _counts(summary: pd.DataFrame, speedups: pd.DataFrame) -> Iterator[Claim]:
         "verdicts.html#all-counts",
         verdict,
     )
-    evidence, verdict = _agreement(speedups, "that were run agree with ratios on fresh draws")
+    evidence, verdict = _agreement(speedups, "ratios of counts")
     drift = verdicts.ratio_drift(speedups).query("significant")
     leanings = page.listed(
-        f"{d.relative:+.1%} over {NAMES[rival]} on {kind} matrices"
+        f"{d.relative:+.1%} for {NAMES[rival]} on {kind} matrices"
         for (rival, kind), d in drift.iterrows()
     )
+    if len(drift):
+        evidence += f" On average they differ from ours by {leanings}."
     yield Claim(
         "Tables 1–10",
-        "GK's speed-ups in steps are the published ones.",
-        evidence + f" Taken together they differ from ours by {leanings}." * bool(len(drift)),
+        "The rivals' iteration counts, divided by GK's, are the published ones.",
+        evidence,
         "verdicts.html#all-ratios",
         verdict,
     )
@@ -63,8 +66,8 @@ def _counts(summary: pd.DataFrame, speedups: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "Sections 1 and 4",
         "On the test problems the three methods take about the same number of steps.",
-        f"Averaged over draws, GRK and RGRK take {ratios.min():.2f} to {ratios.max():.2f} times "
-        "GK's steps.",
+        f"Averaged over random instances, GRK and RGRK take {ratios.min():.2f} to "
+        f"{ratios.max():.2f} times GK's steps.",
         "verdicts.html#all-counts",
         grade(ratios.between(1 / ABOUT, ABOUT).all(), tested=len(ratios)),
     )
@@ -73,7 +76,7 @@ def _counts(summary: pd.DataFrame, speedups: pd.DataFrame) -> Iterator[Claim]:
 def _drift(summary: pd.DataFrame) -> str:
     drift = verdicts.drift(summary)
     return "".join(
-        f" Taken together, {NAMES[method]}'s published counts on Gaussian matrices are "
+        f" On the random matrices, {NAMES[method]}'s published counts are on average "
         f"{abs(d.relative):.1%} {'above' if d.relative > 0 else 'below'} our means."
         for method, d in drift[drift["significant"]].iterrows()
     )
@@ -105,17 +108,22 @@ def clock_ticks() -> tuple[np.ndarray, np.ndarray]:
 
 def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
     rng = stream(seed, "stall")
-    A, z = rng.standard_normal((50, 1000)), rng.standard_normal(1000)
+    A = rng.standard_normal((50, 1000))
+    z = rng.standard_normal(1000)
     stalled = solve(A, A @ z, x_star=z, maxiter=2000)
     yield Claim(
         "Section 4",
-        "The runs reach RES ≤ 1e-6.",
-        "If x⋆ is A†b, as Section 2 defines it. Section 4 gives that name to the drawn vector, "
-        "which is the same only for full column rank. At 50×1000 RES against "
-        f"the drawn vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Measured against "
+        "The runs reach a squared relative error, RES, of at most 1e-6.",
+        "It holds if the error is measured against the solution of least norm, A†b, which "
+        "Section 2 calls x⋆. Section 4 gives that name to the random vector from which b is made, "
+        "and the two agree only if A has full column rank. At 50×1000, RES against "
+        f"the random vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Measured against "
         f"A†b, {runs['converged'].sum():,} of our {len(runs):,} runs stopped in time.",
         "claims.html#drawn-solution",
         grade(stalled.converged, runs["converged"].all()),
+        "This is a slip of notation. The error must be measured against the solution of least "
+        "norm, and not against the random vector from which b is made.",
+        minor=True,
     )
     x_star = np.linalg.lstsq(A, A @ z)[0]
     errors = [
@@ -141,7 +149,7 @@ def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
         "Each figure is a mean of 50 runs.",
         f"{possible.sum()} of the {len(totals)} counts printed in full are multiples of 1/50. "
         f"{whole} of GK's {len(counts)} are whole numbers, so the 50 runs seem to share one "
-        "drawn problem. A count then carries the spread of a single draw.",
+        "random instance. A count then varies as much as that of a single instance.",
         "verdicts.html#one-draw",
         grade(possible.all()),
     )
@@ -155,18 +163,24 @@ def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
     paper = paper.loc[known["problem"]].set_axis(known.index)
     full = known["rank"] == known[["m", "n"]].min(axis=1)
     for table, said, words in ((9, True, "have full rank"), (10, False, "are rank-deficient")):
-        mine = known[paper["full"] == said]
-        wrong = mine[full[mine.index] != said]
+        listed = known[paper["full"] == said]
+        wrong = listed[full[listed.index] != said]
         ranks = page.listed(
             f"{c.problem} has rank {c.rank:.0f} of {min(c.m, c.n):.0f}" for c in wrong.itertuples()
         )
+        evidence = f"That is true of {len(listed) - len(wrong)} of the {len(listed)} that we have."
+        matters = ""
+        if len(wrong):
+            evidence += f" But {ranks}."
+            matters = "This is a slip in a label, and it affects no experiment."
         yield Claim(
             f"Table {table}",
-            f"The six matrices {words}.",
-            f"True of {len(mine) - len(wrong)} of the {len(mine)} at hand."
-            + f" {ranks}. The experiments are unaffected." * bool(len(wrong)),
+            f"The six matrices of Table {table} {words}.",
+            evidence,
             "claims.html#chessboard-rank" if len(wrong) else f"sparse.html#table-{table}",
-            grade(wrong.empty, tested=len(mine), refuted=len(wrong)),
+            grade(wrong.empty, tested=len(listed), refuted=len(wrong)),
+            matters,
+            minor=True,
         )
     density = (known["density"] - paper["density"]).abs() <= 0.0051
     cond = ((known["cond"] - paper["cond"]).abs() <= 0.0051).where(full, paper["cond"] > 1e14)
@@ -175,8 +189,8 @@ def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "Tables 9–10",
         "The matrices have the printed shapes, densities and condition numbers.",
-        f"True of {right.sum()} of the {len(known)} at hand, "
-        "reading a value above 1e14 as singular."
+        f"That is true of {right.sum()} of the {len(known)} that we have, "
+        "if a condition number above 1e14 is read as infinite."
         + "".join(
             f" For {c.problem} we find density {c.density:.2f}% and condition number {c.cond:.4g}, "
             f"against {paper.at[c.Index, 'density']:.2f}% and {paper.at[c.Index, 'cond']:.4g}."

@@ -11,7 +11,7 @@ from ...replication.row_choice import printed_set
 from .experiments import clock_ticks
 
 
-def observations(scaling: pd.DataFrame, race: pd.DataFrame, seed: int) -> Iterator[Claim]:
+def observations(scaling: pd.DataFrame, benchmark: pd.DataFrame, seed: int) -> Iterator[Claim]:
     """Yield each observation in the form of a claim, with its topic and what we find."""
     means = scaling.pivot_table("iterations", "decades", "method")
     ratios = means["gk"] / means["rgrk"]
@@ -19,20 +19,23 @@ def observations(scaling: pd.DataFrame, race: pd.DataFrame, seed: int) -> Iterat
         "Algorithm 3",
         "Rows of different lengths",
         f"On a Gaussian matrix GK takes {ratios.iloc[0]:.2f} times RGRK's steps. With the rows' "
-        f"lengths spread over {ratios.index[-1]:g} decades it takes {ratios.iloc[-1]:.1f} times.",
+        f"lengths spread over {ratios.index[-1]:g} powers of ten it takes "
+        f"{ratios.iloc[-1]:.1f} times as many.",
         "scaling.html#row-scaling",
     )
     with np.errstate(invalid="ignore"):
         left = len(printed_set(np.array([1.0, 0.0]), np.array([1.0, 0.0]), 0.5))
     solved = solve([[1, 0], [0, 0], [1, 1]], [1, 0, 3], "grk", rng=seed).converged
-    mended = solved and theory.check_theorem1([[3, 4]], [5]).holds
+    evidence = (
+        "Some of the paper's matrices have zero rows. The printed formulas then divide 0 by 0, and "
+        f"leave GRK {left} rows to choose from. For one equation the theorem divides by m − 1 = 0."
+    )
+    if solved and theory.check_theorem1([[3, 4]], [5]).holds:
+        evidence += " Skipping such rows and steps mends both."
     yield Claim(
         "Algorithms 1 and 2, Theorem 1",
         "Zero rows, and a single equation",
-        "Some of the paper's matrices have zero rows. The printed formulas then divide 0 by 0, and "
-        f"leave {left} rows in Uₖ. For a single equation the theorem divides by m − 1 = 0."
-        + " Skipping such rows and steps mends both."
-        * mended,
+        evidence,
         "claims.html#zero-rows",
     )
     ticks, on_grid = clock_ticks()
@@ -44,14 +47,14 @@ def observations(scaling: pd.DataFrame, race: pd.DataFrame, seed: int) -> Iterat
         "so only the largest have three good digits.",
         "timing.html#clock",
     )
-    gaussian = race[race["group"].isin(["tall", "wide"])]
-    end = "_whole" if "gk_whole" in race else ""  # the records of 0.1.0 have no whole calls
+    gaussian = benchmark[benchmark["group"].isin(["tall", "wide"])]
+    end = "_whole" if "gk_whole" in benchmark else ""  # the records of 0.1.0 have no whole calls
     lead = gaussian[f"gk{end}"] / gaussian[f"lsqr{end}"]
     yield Claim(
         "the paper compares Kaczmarz methods only",
         "GK beside LSQR",
-        f"In the committed benchmark SciPy's LSQR beat our compiled GK on {(lead > 1).sum()} of "
-        f"{len(lead)} Gaussian problems. GK's time over LSQR's ranged from {lead.min():.1f} to "
-        f"{lead.max():.1f}.",
+        f"In our stored benchmark SciPy's LSQR, a Krylov method, beat our compiled GK on "
+        f"{(lead > 1).sum()} of {len(lead)} Gaussian problems. GK took {lead.min():.1f} to "
+        f"{lead.max():.1f} times as long.",
         "benchmark.html#race",
     )

@@ -1,9 +1,11 @@
-"""What the timing notebook of 0.2.0 calls. Today's chapter is in `replication.timing`."""
+"""What the notebooks of 0.1.0 to 0.3.0 call for their findings on time."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
 
 from ....problems.gaussian import sparse_gaussian
 from ...measuring import clock
@@ -11,7 +13,8 @@ from ...measuring.averages import geometric_mean
 from ...measuring.cases import stream
 from ...rendering import page, plots, style
 from ...replication import verdicts
-from ...replication.timing.findings import scores
+from ...replication.claim import ABOUT
+from ...replication.timing import figures, findings
 from ...replication.timing.implementations import VARIANTS
 from ..published_times import published_steps
 
@@ -22,9 +25,9 @@ def step_times(runs: pd.DataFrame) -> pd.DataFrame:
     Of ours only those of 0.2.0 that read A at every step are given.
     """
     paper = published_steps().query("5 <= table <= 8")
-    mine = runs[runs["variant"].isin(["typed", "recomputed", "kept"])]
-    mine = mine.assign(step=1e6 * mine["seconds"] / mine["iterations"])
-    ours = mine.pivot_table("step", ["problem", "variant"], "method", "median").reset_index()
+    timed = runs[runs["variant"].isin(["typed", "recomputed", "kept"])]
+    timed = timed.assign(step=1e6 * timed["seconds"] / timed["iterations"])
+    ours = timed.pivot_table("step", ["problem", "variant"], "method", "median").reset_index()
     ours = ours.join(paper[["m", "n"]], "problem", "inner")
     return pd.concat([paper.assign(variant="published"), ours.sort_values("n")])
 
@@ -54,9 +57,9 @@ def extra_passes(times: pd.DataFrame) -> pd.DataFrame:
 
 def plot_extra_time(times: pd.DataFrame) -> None:
     """Plot RGRK's extra time per step against n, in a panel for each variant."""
-    variants = [(VARIANTS.get(v, v), mine) for v, mine in times.groupby("variant", sort=False)]
-    for axes, mine in plots.each(variants, "RGRK's step minus GK's, in µs", sharex=True):
-        for m, cells in mine.groupby("m"):
+    variants = [(VARIANTS.get(v, v), timed) for v, timed in times.groupby("variant", sort=False)]
+    for axes, timed in plots.each(variants, "RGRK's step minus GK's, in µs", sharex=True):
+        for m, cells in timed.groupby("m"):
             axes.plot(cells["n"], cells["rgrk"] - cells["gk"], "o-", label=f"m = {m}")
         axes.set(xlabel="n", ylim=(0, None))
 
@@ -87,3 +90,54 @@ def speedup_table(speedups: pd.DataFrame) -> pd.DataFrame:
     table = table.reindex([v for v in ("published", *VARIANTS) if v in table.index])
     rivals = {rival: f"over {style.NAMES[rival]}" for rival in verdicts.RIVALS}
     return table.fillna("–").rename(index=VARIANTS, columns=rivals).T
+
+
+def by_problem(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each of the paper's problems: its published speed-up, and each variant's.
+
+    A problem's speed-up is here the geometric mean of those over the two rivals.
+    """
+    cells = speedups.dropna(subset="paper").set_index(["group", "problem", "variant"])
+    logs = np.log(cells[["paper", "speedup"]].astype(float))
+    ours = logs["speedup"].groupby(cells.index.names).mean().unstack()
+    paper = logs["paper"].groupby(["group", "problem"]).mean()
+    return np.exp(pd.DataFrame({"published": paper} | {v: ours[v] for v in VARIANTS if v in ours}))
+
+
+def scores(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Describe how each variant, and the "guess" of the paper's mean, follows `by_problem`.
+
+    `close` counts the problems within a factor `ABOUT` of the paper. `r` is the correlation of the
+    logarithms, and `p` the chance of so high a one between unrelated values.
+    """
+    logs = np.log(by_problem(speedups))
+    paper = logs.pop("published")
+    logs["guess"] = paper.mean()
+    count = logs.count()
+    varied = logs.columns[(logs.std() > 1e-9) & (count > 2)]  # the others have no correlation
+    r = pd.Series({name: logs[name].corr(paper) for name in varied}, logs.columns, float)
+    close = (logs.sub(paper, axis=0).abs() <= np.log(ABOUT)).sum()
+    p = special.stdtr(count - 2, -r * np.sqrt((count - 2) / (1 - r * r)))
+    columns = {"mean": np.exp(logs.mean()), "problems": count, "close": close, "r": r, "p": p}
+    return pd.DataFrame(columns)
+
+
+def score_table(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Give the estimates that replace the table of a rule which has been withdrawn."""
+    page.notice(
+        "The rule for the size of the speed-up has been withdrawn. The table gives our speed-up "
+        "divided by the published one, with its 95% confidence interval, and no verdict."
+    )
+    return findings.size_table(speedups)
+
+
+def size_verdict(speedups: pd.DataFrame) -> str:
+    """Return what the claims page has in place of a verdict on the size of the speed-up."""
+    return [*findings.claims(speedups)][-1].verdict
+
+
+def against_paper(panels: Sequence[Axes], speedups: pd.DataFrame, variants: Sequence[str]) -> None:
+    """Draw our speed-ups against the published ones, a variant in each panel."""
+    for axes, variant in zip(panels, variants, strict=False):
+        figures.draw_against_paper(axes, speedups, variant)
+        axes.set(xlabel="published", ylabel="our speed-up")

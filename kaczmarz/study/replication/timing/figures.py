@@ -1,54 +1,34 @@
-"""Our speed-ups against the published ones, and the factors of which ours are made."""
+"""GK's speed-ups in time: by implementation, against the published ones, and as a product."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from ...measuring.averages import geometric_mean
+from ...measuring.averages import estimate, geometric_mean
 from ...rendering import page, style
-from ..claim import ABOUT
-from .findings import by_problem
+from ..verdicts import RIVALS
+from .findings import comparable, select, variants
 from .implementations import VARIANTS
 
-#: What each rung of the ladder adds to GK's lead. "steps" is the ratio of the counts.
+#: What each rung of the ladder adds to GK's speed-up. "steps" is the ratio of the counts.
 FACTORS = {
     "steps": "fewer steps",
-    "kept": "a simpler choice of row",
+    "lean": "a cheaper step",
+    "kept": "general routines",
     "printed": "the steps in full",
     "library": "the library's draw",
-    "literal": "the norms",
+    "literal": "the row norms",
 }
-_GROUPS = {"tall": ("#785EF0", "o"), "wide": ("#E69F00", "s"), "sparse": (style.INK, "x")}
+#: How far each rival's marks stand from the middle of their line.
+_SHIFTS = {"grk": -0.2, "rgrk": 0.2}
 
 
-def plot_against_paper(speedups: pd.DataFrame) -> None:
-    """Plot our speed-up against the published one, in a panel for each implementation."""
-    variants = [variant for variant in VARIANTS if variant in set(speedups["variant"])]
-    rows = -(-len(variants) // 4)
-    figure, panels = style.panels(4, rows, 0.6 + 2.1 * rows, sharey=True)
-    against_paper(panels, speedups, variants)
-    for axes in panels[len(variants) :]:
-        axes.remove()
-    style.legend(figure)
-
-
-def against_paper(panels: np.ndarray, speedups: pd.DataFrame, variants: Sequence[str]) -> None:
-    """Draw a point for each problem, over the band in which it is about the same as the paper's."""
-    table, ends = by_problem(speedups).reindex(columns=["published", *variants]), np.array([1, 9])
-    for axes, variant in zip(panels, variants, strict=False):
-        band = {"color": style.GREY, "alpha": 0.2, "linewidth": 0, "label": f"within {ABOUT}×"}
-        axes.fill_between(ends, ends / ABOUT, ends * ABOUT, **band)
-        for group, mine in table.groupby("group"):
-            colour, marker = _GROUPS[group]
-            look = {"color": colour, "markersize": 3, "alpha": 0.8, "label": group}
-            axes.plot(mine["published"], mine[variant], marker, **look)
-        axes.set(xlim=ends, title=VARIANTS[variant], xlabel="published")
-        _ratio_scale(axes, "x", [1, 2, 4, 8])
-        _ratio_scale(axes, "y", [1, 2, 4, 8])
-        if axes.get_subplotspec().is_first_col():
-            axes.set_ylabel("our speed-up")
+def _over(rival: str) -> str:
+    return f"over {style.NAMES[rival]}"
 
 
 def _ratio_scale(axes: Axes, name: str, ticks: list[int]) -> None:
@@ -57,36 +37,97 @@ def _ratio_scale(axes: Axes, name: str, ticks: list[int]) -> None:
     axes.minorticks_off()
 
 
+def draw_speedups(axes: Axes, speedups: pd.DataFrame, labels: Mapping[str, str]) -> None:
+    """Draw a line of dots for each labelled implementation that was timed, and one for the paper.
+
+    A dot is a problem. The large mark is their geometric mean, on a bar for its interval.
+    """
+    paper = comparable(speedups).drop_duplicates(["problem", "rival"])
+    cells = pd.concat([speedups, paper.assign(variant="paper", speedup=paper["paper"])])
+    labels = {**labels, "paper": "the paper\n(MATLAB)"}
+    shown = [variant for variant in labels if variant in set(cells["variant"])]
+    for place, variant in enumerate(shown):
+        for rival, shift in _SHIFTS.items():
+            values = select(cells, variant, rival)["speedup"]
+            heights = np.full(len(values), place + shift)
+            faint = style.dots(rival, label=None, markersize=2.5, alpha=0.3, mew=0)
+            axes.plot(values, heights, **faint)
+            found = estimate(values)
+            axes.plot([found.low, found.high], [place + shift] * 2, color=style.INK, linewidth=1.2)
+            bold = style.dots(rival, label=_over(rival), markersize=6, mec=style.INK, mew=0.6)
+            axes.plot(found.mean, place + shift, **bold)
+    axes.axvline(1, color=style.INK, linewidth=0.6)
+    _ratio_scale(axes, "x", [1, 2, 4, 8])
+    axes.set_yticks(range(len(shown)), [labels[variant] for variant in shown])
+    axes.set(
+        xlabel="GK's speed-up: the rival's time divided by GK's", ylim=(len(shown) - 0.5, -0.5)
+    )
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+
+
+def draw_against_paper(axes: Axes, speedups: pd.DataFrame, variant: str) -> None:
+    """Draw a point for each problem and rival, and the line on which ours equals the paper's."""
+    ends = [1, 9]
+    axes.plot(ends, ends, color=style.INK, linewidth=0.6)
+    for rival in RIVALS:
+        cells = select(speedups, variant, rival)
+        look = style.dots(rival, label=_over(rival), markersize=3, alpha=0.6, mew=0)
+        axes.plot(cells["paper"], cells["speedup"], **look)
+    axes.set(xlim=ends, title=VARIANTS[variant])
+    _ratio_scale(axes, "x", [1, 2, 4, 8])
+    _ratio_scale(axes, "y", [1, 2, 4, 8])
+
+
+def fill_against_paper(figure: Figure, speedups: pd.DataFrame, columns: int) -> None:
+    """Give each implementation a panel of `draw_against_paper`."""
+    timed = variants(speedups)
+    panels = figure.subplots(-(-len(timed) // columns), columns, sharey=True, squeeze=False).ravel()
+    for axes, variant in zip(panels, timed, strict=False):
+        draw_against_paper(axes, speedups, variant)
+    for axes in panels[len(timed) :]:
+        axes.remove()
+    figure.supxlabel("the published speed-up", fontsize="medium")
+    figure.supylabel("our speed-up", fontsize="medium")
+    style.legend(figure)
+
+
+def plot_against_paper(speedups: pd.DataFrame) -> None:
+    """Plot our speed-up against the published one, in a panel for each implementation."""
+    fill_against_paper(plt.figure(figsize=(5.6, 5.8), layout="constrained"), speedups, columns=3)
+
+
 def leads(speedups: pd.DataFrame) -> pd.DataFrame:
-    """Return GK's mean lead in steps, on each rung and in the paper, by group and rival."""
+    """Return GK's mean speed-up in steps, on each rung and in the paper, by group and rival."""
     cells = speedups.dropna(subset="paper").sort_values("table")
-    kept = cells[cells["variant"] == "kept"]
-    steps = kept.assign(variant="steps", speedup=kept["speedup"] / kept["per_step"])
-    paper = kept.assign(variant="published", speedup=kept["paper"])
+    lean = cells[cells["variant"] == "lean"]
+    steps = lean.assign(variant="steps", speedup=lean["speedup"] / lean["per_step"])
+    paper = lean.assign(variant="published", speedup=lean["paper"])
     groups = pd.concat([cells, steps, paper]).groupby(["group", "rival", "variant"], sort=False)
     means = groups["speedup"].agg(geometric_mean).unstack()
     return means.reindex(columns=[*FACTORS, "published"]).dropna()
 
 
 def plot_factors(speedups: pd.DataFrame) -> None:
-    """Plot GK's lead as a product: each factor is a bar that starts where the one above ends."""
+    """Plot GK's speed-up as a product: each factor is a bar that starts where the last one ends."""
     table = leads(speedups)
     if table.empty:
-        return page.notice("Splitting the lead takes the whole ladder, on a problem of the paper.")
+        return page.notice("This figure needs the whole ladder, on a problem of the paper.")
     groups = table.index.unique("group")
-    figure, panels = style.panels(len(groups), height=3.6, sharex=True, sharey=True)
+    figure, panels = style.panels(len(groups), height=3.9, sharex=True, sharey=True)
+    places = np.array([*range(len(FACTORS)), len(FACTORS) + 0.4, len(FACTORS) + 1.4])
     for axes, group in zip(panels, groups, strict=True):
-        for rival, shift in (("grk", -0.2), ("rgrk", 0.2)):
-            lead = table.loc[group, rival].to_numpy()
-            starts, ends = np.r_[1, lead[:-2], 1, 1], np.r_[lead[:-1], lead[-2:]]
-            places = np.r_[range(len(FACTORS)), len(FACTORS) + 0.4, len(FACTORS) + 1.4]
-            look = {"color": style.line(rival)["color"], "label": f"over {style.NAMES[rival]}"}
+        for rival, shift in _SHIFTS.items():
+            *rungs, published = table.loc[group, rival]
+            starts = np.array([1, *rungs[:-1], 1, 1])
+            ends = np.array([*rungs, rungs[-1], published])
+            look = {"color": style.line(rival)["color"], "label": _over(rival)}
             axes.barh(places + shift, ends - starts, 0.38, starts, **look)
             for place, start, end in zip(places + shift, starts, ends, strict=True):
                 axes.text(1.03 * max(start, end), place, f"{end / start:.2f}", va="center", size=8)
         axes.axvline(1, color=style.INK, linewidth=0.6)
         _ratio_scale(axes, "x", [1, 2, 4])
-        axes.set(title=group, xlabel="GK's lead", xlim=(0.85, 1.5 * table.max(axis=None)))
-    panels[0].set_yticks(places, [*FACTORS.values(), "together: literal", "published"])
+        axes.set(title=group, xlabel="GK's speed-up", xlim=(0.8, 1.5 * table.max(axis=None)))
+    panels[0].set_yticks(places, [*FACTORS.values(), "together: literal", "the paper"])
     panels[0].invert_yaxis()
     style.legend(figure)

@@ -1,31 +1,31 @@
-"""The verdicts on what the paper says of time. The timing chapter states these rules in words."""
+"""What our times say of the paper's claims on time. The timing chapter gives the rule in words.
+
+Every function takes the result of `verdicts.speedups`, and keeps GK's two rivals apart.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from ...measuring.averages import Estimate, estimate, geometric_mean
 from ...rendering import page
-from ..claim import ABOUT, CONDITIONAL, HOLDS, NOT_REPRODUCED, NOT_RUN, UNDECIDED, Claim
-from .implementations import VARIANTS
+from ...rendering.style import NAMES
+from ..claim import CONDITIONAL, ESTIMATE, HOLDS, NOT_REPRODUCED, NOT_RUN, UNDECIDED, Claim
+from ..verdicts import RIVALS
+from .implementations import EFFICIENT, VARIANTS
 
-#: An implementation accounts for the published speed-ups if this share of them is within ABOUT
-#: of its own, and the logarithms correlate positively at this level.
-CLOSE, LEVEL = 0.75, 0.05
-#: Fewer of the paper's problems give no verdict on the size of the speed-up.
-FEWEST = 20
-#: GK is "faster" if it wins this share of the comparisons.
-MOSTLY = 0.95
 #: A speed-up in time is steady if its relative standard error is at most this.
 STEADY = 0.1
-
-_SENTENCES = {
-    CONDITIONAL: "The speed-up holds with a condition: that the methods are coded as in {}.",
-    NOT_REPRODUCED: "The speed-up's size is not reproduced: no implementation accounts for it.",
-    UNDECIDED: "These times are too scattered to judge the size of the speed-up.",
-    NOT_RUN: f"There is no verdict on the size of the speed-up. That takes {FEWEST} of the paper's "
-    "problems, with its settings, in every implementation.",
+#: Where the evidence is for the claims that GK is faster, and for the one on how much.
+LINKS = {"faster": "timing.html#three-ways", "size": "timing.html#speed-verdict"}
+#: What completes "when all three methods are …", for the implementations that a summary names.
+CODED = {
+    "lean": "coded efficiently in NumPy",
+    "compiled": "compiled",
+    "kept": "coded in NumPy with the row norms computed once",
+    "literal": "transcribed literally from the paper",
+    "typed": "coded with a costly formula for the row norms",
 }
 
 
@@ -36,140 +36,194 @@ def scattered(speedups: pd.DataFrame) -> list[str]:
 
 
 def report_scatter(speedups: pd.DataFrame) -> None:
-    """Warn if the times are too scattered to judge."""
+    """Warn if the times vary much from run to run."""
     if names := [VARIANTS[variant] for variant in scattered(speedups)]:
         page.notice(
-            f"These times are too scattered to judge ({page.listed(names)}): over a quarter of the "
-            f"speed-ups have a standard error above {STEADY:.0%}. The counts are not "
+            f"Some times are too scattered to judge ({page.listed(names)}): over a quarter of the "
+            f"speed-ups have a standard error above {STEADY:.0%}. The iteration counts are not "
             "affected. Build again on a quieter machine, with `--jobs 1`, or with more runs."
         )
 
 
 def steadiness(speedups: pd.DataFrame) -> str:
-    """Say how many of the speed-ups are steady."""
+    """Say how much the speed-ups vary from run to run."""
     errors = speedups["error"].dropna()
     if errors.empty:
-        return "One run of each cannot show how steady the times are."
+        return "One run of each method cannot show how much the times vary."
     return (
-        f"From run to run, {(errors <= STEADY).sum()} of the {len(errors)} speed-ups are "
-        f"[steady](#the-clock), and the median standard error is {errors.median():.1%}."
+        "From run to run on one problem, the median standard error of a speed-up is "
+        f"{errors.median():.1%}. It is at most {STEADY:.0%} for {(errors <= STEADY).sum()} of the "
+        f"{len(errors)} speed-ups."
     )
 
 
-def by_problem(speedups: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each of the paper's problems: its published speed-up, and each variant's.
-
-    A problem's speed-up is the geometric mean of those over the two rivals.
-    """
-    cells = speedups.dropna(subset="paper").set_index(["group", "problem", "variant"])
-    logs = np.log(cells[["paper", "speedup"]].astype(float))
-    ours = logs["speedup"].groupby(cells.index.names).mean().unstack()
-    paper = logs["paper"].groupby(["group", "problem"]).mean()
-    return np.exp(pd.DataFrame({"published": paper} | {v: ours[v] for v in VARIANTS if v in ours}))
+def select(speedups: pd.DataFrame, variant: str, rival: str) -> pd.DataFrame:
+    """Return the speed-ups over one rival in one implementation, a row for each problem."""
+    return speedups[(speedups["variant"] == variant) & (speedups["rival"] == rival)]
 
 
-def scores(speedups: pd.DataFrame) -> pd.DataFrame:
-    """Score each variant against the paper, and also the "guess" of the paper's mean everywhere.
-
-    `p` is the chance of so high a correlation between unrelated values, by Student's t.
-    """
-    logs = np.log(by_problem(speedups))
-    paper = logs.pop("published")
-    logs["guess"] = paper.mean()
-    count = logs.count()
-    varied = logs.columns[(logs.std() > 1e-9) & (count > 2)]  # the others have no correlation
-    r = pd.Series({name: logs[name].corr(paper) for name in varied}, logs.columns, float)
-    close = (logs.sub(paper, axis=0).abs() <= np.log(ABOUT)).sum()
-    p = special.stdtr(count - 2, -r * np.sqrt((count - 2) / (1 - r * r)))
-    columns = {"mean": np.exp(logs.mean()), "problems": count, "close": close, "r": r, "p": p}
-    return pd.DataFrame(columns | {"accounts": (close >= CLOSE * count) & (p < LEVEL)})
+def variants(speedups: pd.DataFrame) -> list[str]:
+    """Return the implementations that were timed, in the order of `VARIANTS`."""
+    return [variant for variant in VARIANTS if variant in set(speedups["variant"])]
 
 
-def score_table(speedups: pd.DataFrame) -> pd.DataFrame:
-    """Tabulate the `scores`."""
-    found = scores(speedups)
-    columns = {
-        "mean": found["mean"].map("{:.2f}".format, "ignore"),
-        f"within {ABOUT}×": found["close"].astype(str) + " of " + found["problems"].astype(str),
-        "correlation": found["r"].map("{:z.2f}".format, "ignore"),
-        "p": found["p"].map(lambda p: f"{p:.3f}" if p >= 0.001 else "< 0.001", "ignore"),
-        "meets both": found["accounts"].map({True: "yes", False: "no"}),
-    }
-    names = VARIANTS | {"guess": "guessing the mean"}
-    return pd.DataFrame(columns).astype(object).fillna("–").rename(index=names)
+def leanest(speedups: pd.DataFrame) -> str:
+    """Return "lean", or for results that lack it, the most efficient implementation they have."""
+    timed = variants(speedups)
+    return next((variant for variant in EFFICIENT if variant in timed), timed[0])
 
 
-def _verdict(passed: pd.Series, speedups: pd.DataFrame) -> tuple[str, str]:
-    """Judge a test that each variant passed or failed, and name the steady ones that passed.
-
-    One of those is enough for a condition. To fail the test, all variants must fail it steadily.
-    """
-    steady = passed.drop(scattered(speedups), errors="ignore")
-    if steady.any():
-        return CONDITIONAL, page.listed(f'"{VARIANTS[v]}"' for v in VARIANTS if steady.get(v))
-    return UNDECIDED if len(steady) < len(passed) else NOT_REPRODUCED, ""
+def comparable(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Keep the paper's problems, if run with its settings, and add our speed-up `over_paper`."""
+    same = speedups[speedups["as_published"] & speedups["paper"].notna()]
+    return same.assign(over_paper=same["speedup"] / same["paper"])
 
 
-def _size(speedups: pd.DataFrame) -> tuple[str, str]:
-    """Return the verdict on the size of the published speed-ups, and the same in a sentence."""
-    found = scores(speedups[speedups["as_published"]]).drop("guess")
-    passed = found.loc[found["problems"] >= FEWEST, "accounts"]
-    verdict, names = _verdict(passed, speedups)
-    if verdict == NOT_REPRODUCED and len(passed) < len(VARIANTS):  # an absent one might pass
-        verdict = NOT_RUN
-    return verdict, _SENTENCES[verdict].format(names)
+def spell(found: Estimate, digits: int = 2) -> str:
+    """Return an estimate with its interval, as "1.43 (1.31–1.56)"."""
+    if np.isnan(found.low):
+        return f"{found.mean:.{digits}f}"
+    return f"{found.mean:.{digits}f} ({found.low:.{digits}f}–{found.high:.{digits}f})"
 
 
-def size_verdict(speedups: pd.DataFrame) -> str:
-    """Judge the size of the published speed-ups."""
-    return _size(speedups)[0]
+def is_faster(cells: pd.DataFrame, column: str = "speedup") -> bool:
+    """Whether the interval over all problems lies above 1, and that of no kind of matrix below."""
+    by_kind = [estimate(values) for _, values in cells.groupby("group")[column]]
+    return estimate(cells[column]).low > 1 and not any(found.high < 1 for found in by_kind)
 
 
-def _evidence(speedups: pd.DataFrame) -> str:
-    """Give the paper's mean speed-up, the score of the nearest variant, and the cheapest ones."""
-    found = scores(speedups)
-    paper, ours = found.loc["guess"], found.drop("guess")
-    if ours.empty:
-        return ""
-    best = ours.loc[ours["close"].idxmax()]
-    cheap = {"kept": "with norms kept", "compiled": "compiled"}
-    leads = [f"{ours.at[v, 'mean']:.1f} {words}" for v, words in cheap.items() if v in ours.index]
-    return (
-        f"On the {paper.problems} problems timed, the paper has GK {paper['mean']:.1f} times as "
-        f'fast as its rivals. Our nearest implementation, "{VARIANTS[best.name]}", gives '
-        f"{best['mean']:.1f}. It is within {ABOUT}× of the paper on {best.close} problems, where "
-        f"the rule asks for {np.ceil(CLOSE * best.problems):.0f} and guessing the paper's mean "
-        f"scores {paper.close}."
-        + f" Its correlation with the paper is {best.r:z.2f}." * bool(np.isfinite(best.r))
-        + f" GK's lead is {page.listed(leads)}." * bool(leads)
-        + f" It was the faster in {(speedups['speedup'] > 1).mean():.0%} of all our comparisons."
+def kinds_table(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the speed-up over each rival in each implementation, by the kind of matrix."""
+    table = {}
+    for rival in RIVALS:
+        for variant in variants(speedups):
+            cells = select(speedups, variant, rival).sort_values("table")
+            line = {"all": spell(estimate(cells["speedup"]))}
+            for kind, values in cells.groupby("group", sort=False)["speedup"]:
+                line[kind] = spell(estimate(values))
+            line["GK is faster"] = "yes" if is_faster(cells) else "no"
+            table[f"over {NAMES[rival]}", VARIANTS[variant]] = line
+    return pd.DataFrame(table).T
+
+
+def size_table(speedups: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate our speed-up divided by the published one, for each implementation and rival."""
+    same = comparable(speedups)
+    return pd.DataFrame(
+        {
+            f"over {NAMES[rival]}": {
+                VARIANTS[variant]: spell(estimate(select(same, variant, rival)["over_paper"]))
+                for variant in variants(same)
+            }
+            for rival in RIVALS
+        }
     )
+
+
+def outcome(speedups: pd.DataFrame) -> str:
+    """Say in a sentence, with no interval, whom GK beats when no method wastes work."""
+    variant = leanest(speedups)
+    parts = []
+    for rival in RIVALS:
+        cells = select(speedups, variant, rival)
+        found = estimate(cells["speedup"])
+        if is_faster(cells):
+            digits = 1 if found.mean >= 1.1 else 2
+            parts.append(f"is {found.mean:.{digits}f} times as fast as {NAMES[rival]}")
+        elif found.mean <= 1:
+            parts.append(f"is no faster than {NAMES[rival]}")
+        else:
+            parts.append(f"has no clear lead over {NAMES[rival]}")
+    return f"When all three methods are {CODED[variant]}, GK {', and '.join(parts)}."
+
+
+def intervals(speedups: pd.DataFrame, variant: str, column: str = "speedup") -> str:
+    """Return "1.43 (1.31–1.56) over GRK and 0.98 (0.95–1.01) over RGRK"."""
+    return page.listed(
+        f"{spell(estimate(select(speedups, variant, rival)[column]))} over {NAMES[rival]}"
+        for rival in RIVALS
+    )
+
+
+def published_means(speedups: pd.DataFrame) -> str:
+    """Return the paper's mean speed-ups on the problems that we timed, as `intervals` does."""
+    cells = comparable(speedups).drop_duplicates(["problem", "rival"])
+    means = cells.groupby("rival")["paper"].agg(geometric_mean)
+    return page.listed(f"{means[rival]:.1f} over {NAMES[rival]}" for rival in RIVALS)
+
+
+def size(speedups: pd.DataFrame) -> str:
+    """Say how our speed-ups compare in size with the published ones."""
+    same = comparable(speedups)
+    if same.empty:
+        return "None of the paper's problems was timed with the paper's settings."
+    text = f"The paper's speed-ups, measured in MATLAB, average {published_means(same)}."
+    for variant in dict.fromkeys([leanest(same), "literal", "typed"]):
+        if variant in variants(same):
+            ratios = intervals(same, variant, "over_paper")
+            text += f" With the methods {CODED[variant]}, ours divided by theirs is {ratios}."
+    return text
 
 
 def headline(speedups: pd.DataFrame) -> str:
-    """Give the verdict on the size of the speed-up in bold, and the figures behind it."""
-    return f"**{_size(speedups)[1]}** {_evidence(speedups)}"
+    """Give the `outcome` in bold, and the figures behind it."""
+    return (
+        f"**{outcome(speedups)}** The mean speed-ups, with their 95% confidence intervals, are "
+        f"{intervals(speedups, leanest(speedups))}."
+    )
 
 
 def claims(speedups: pd.DataFrame) -> Iterator[Claim]:
-    """Judge that GK's step is cheaper, that GK is faster, and by how much."""
-    cheaper = "A step of GK takes less time than a step of GRK or RGRK."
-    yield _faster(speedups, "per_step", "Sections 1 and 3", cheaper)
-    sooner = "For the same accuracy GK takes less time than GRK and RGRK."
-    yield _faster(speedups, "speedup", "Abstract", sooner)
-    size, (verdict, sentence) = "The speed-up in time is between 1.6 and 7.3.", _size(speedups)
-    evidence = f"{sentence} {_evidence(speedups)}"
-    yield Claim("Section 4", size, evidence, "timing.html#speed-verdict", verdict)
+    """Judge for each rival that GK and its step take less time, and estimate by how much."""
+    for rival in RIVALS:
+        words = f"For the same accuracy GK takes less time than {NAMES[rival]}."
+        yield _less_time(speedups, rival, "speedup", "Abstract", words)
+    in_numpy = speedups[speedups["variant"] != "compiled"]  # a whole call is more than its steps
+    for rival in RIVALS:
+        words = f"A step of GK takes less time than a step of {NAMES[rival]}."
+        yield _less_time(in_numpy, rival, "per_step", "Sections 1 and 3", words)
+    yield Claim(
+        "Section 4",
+        "The speed-up in time is between 1.6 and 7.3.",
+        f"This measures the authors' code, which we do not have. {size(speedups)}",
+        LINKS["size"],
+        ESTIMATE if len(comparable(speedups)) else NOT_RUN,
+    )
 
 
-def _faster(speedups: pd.DataFrame, column: str, where: str, words: str) -> Claim:
-    wins = (speedups[column] > 1).groupby(speedups["variant"]).mean()
-    verdict, names = _verdict(wins >= MOSTLY, speedups)
-    if wins.min() >= MOSTLY and not scattered(speedups):
-        verdict = HOLDS
-    short = wins[wins < MOSTLY]
-    shares = page.listed(f'{share:.0%} in "{VARIANTS[v]}"' for v, share in short.items())
-    names = names or "no implementation with steady times"
-    evidence = f"GK won at least {MOSTLY:.0%} of the comparisons in {names}."
-    evidence += f" It won {shares}." * bool(len(short))
-    return Claim(where, words, evidence, "timing.html#three-ways", verdict)
+def verdict_in_words(speedups: pd.DataFrame, rival: str) -> str:
+    """Give the verdict on the claim that GK takes less time than a rival, as a sentence."""
+    _, words = _judge(speedups, rival, "speedup")
+    return f"The claim that GK takes less time than {NAMES[rival]} {words}."
+
+
+def _less_time(speedups: pd.DataFrame, rival: str, column: str, where: str, claim: str) -> Claim:
+    verdict, words = _judge(speedups, rival, column)
+    evidence = f"The claim {words}."
+    for variant in variants(speedups):
+        if variant in (leanest(speedups), "literal"):
+            speedup = spell(estimate(select(speedups, variant, rival)[column]))
+            evidence += f" With the methods {CODED[variant]}, GK's speed-up is {speedup}."
+    matters = "This matters, since time is the paper's main argument for GK."
+    return Claim(where, claim, evidence, LINKS["faster"], verdict, matters)
+
+
+def _judge(speedups: pd.DataFrame, rival: str, column: str) -> tuple[str, str]:
+    """Return the verdict on GK's being faster, and words that complete "The claim …"."""
+    if speedups["problem"].nunique() < 2:
+        return NOT_RUN, "cannot be judged from fewer than two problems"
+    timed = variants(speedups)
+    ahead = [v for v in timed if is_faster(select(speedups, v, rival), column)]
+    others = [v for v in timed if v not in ahead]
+    if not others:
+        return HOLDS, f"holds in all {len(timed)} implementations that we timed"
+    if set(others) <= set(scattered(speedups)):
+        return UNDECIDED, "cannot be judged, because the times vary too much from run to run"
+    if not ahead:
+        return NOT_REPRODUCED, "is not borne out by any of our implementations"
+    if not set(ahead) & set(EFFICIENT):
+        return CONDITIONAL, f"holds only if {NAMES[rival]} is coded with work that it could skip"
+    if others == ["compiled"]:
+        return CONDITIONAL, "holds if the methods are written in NumPy, but not if compiled"
+    names = page.listed(f"“{VARIANTS[variant]}”" for variant in ahead)
+    return CONDITIONAL, f"holds only in these implementations: {names}"

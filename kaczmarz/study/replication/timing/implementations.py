@@ -1,4 +1,4 @@
-"""The implementations that are timed. Four form a ladder, on which each rung changes one thing.
+"""The implementations that are timed. Five form a ladder, on which each rung changes one thing.
 
 To transcribe an algorithm is to form every quantity that it names, once in a step. All the
 implementations take the reference engine's rows, so they differ in cost alone.
@@ -13,9 +13,11 @@ from scipy.sparse import csr_array
 from .... import reference
 from ....linalg import Matrix, Vector, abs_sq, row, row_norms_sq
 from ....reference import Step
+from ...measuring import lean
 
-#: The name of each implementation in the records, and on the page. The first four are the ladder.
+#: The name of each implementation in the records, and on the page. The first five are the ladder.
 VARIANTS = {
+    "lean": "lean",
     "kept": "norms kept",
     "printed": "steps in full",
     "library": "library's draw",
@@ -24,6 +26,8 @@ VARIANTS = {
     "typed": "norms as typed",
     "compiled": "compiled",
 }
+#: Those in which no method does work that it could skip.
+EFFICIENT = ("lean", "compiled")
 
 
 class Recomputed:
@@ -70,7 +74,8 @@ def rgrk(
     frobenius_sq, i = norms_sq[:].sum(), 0
     while True:
         r = b - A @ x
-        r_sq, lengths_sq = abs_sq(r), norms_sq[:]
+        r_sq = abs_sq(r)
+        lengths_sq = norms_sq[:]
         farthest = (r_sq / lengths_sq).max()
         threshold = theta * farthest + (1 - theta) * (r_sq.sum() / frobenius_sq)  # step 1: ε_k ‖r‖²
         # Step 2 divides by the norms where the paper multiplies, so that rounding cannot empty V.
@@ -88,14 +93,16 @@ def rgrk(
 def steps(
     variant: str, method: str, theta: float, A: Matrix, b: Vector, x: Vector, rng: Any
 ) -> Iterator[int]:
-    """Run GK, GRK or RGRK in any of the `VARIANTS` that is written in NumPy, and yield the rows."""
+    """Start GK, GRK or RGRK in any of the `VARIANTS` that is written in NumPy. It yields rows."""
+    if variant == "lean":
+        return lean.generator(method, theta)(A, b, x, rng)
     norms = {"literal": Recomputed, "recomputed": Recomputed, "typed": Typed}
-    data = A, b, x, norms.get(variant, row_norms_sq)(A)
+    norms_sq = norms.get(variant, row_norms_sq)(A)
     if variant in ("kept", "recomputed", "typed"):
-        walk = reference.steps(method, *data, theta, rng)
+        walk = reference.steps(method, A, b, x, norms_sq, theta, rng)
     elif method == "gk":
-        walk = gk(*data)
+        walk = gk(A, b, x, norms_sq)
     else:
-        walk = rgrk(*data, 0.5 if method == "grk" else theta, rng, library=variant != "printed")
-    for step in walk:
-        yield step.row
+        theta = 0.5 if method == "grk" else theta
+        walk = rgrk(A, b, x, norms_sq, theta, rng, library=variant != "printed")
+    return (step.row for step in walk)

@@ -1,0 +1,85 @@
+"""Typeset the article with Typst, from the result files of one build."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import typst
+
+from .. import __version__
+from ..study.chapters import article
+from ..study.rendering.page import listed
+from ..study.replication import overview
+from ..study.storage import provenance, records
+from . import citation
+from .chapters import Chapter
+from .execute import BuildFailed, receipt_name
+from .output import Output
+
+SOURCE = "article.typ"
+
+
+def typeset(
+    book: Path, chapters: Mapping[str, Chapter], out: Output, repository: str, target: Path
+) -> str:
+    """Write the article to `target`. If there can be none, return the reason."""
+    if not (book / SOURCE).exists():
+        return f"the book has no {SOURCE}"
+    paths = {name: out.root / "results" / f"{name}.csv" for name in overview.RESULTS}
+    if absent := [path.name for path in paths.values() if not path.exists()]:
+        return f"it needs {listed(absent)}, which only a build of the whole replication writes"
+    found = overview.Overview({name: records.read(path) for name, path in paths.items()})
+    if lacking := found.lacking():
+        return lacking
+    receipts = _receipts(chapters, out)
+    head = {
+        "title": citation.TITLE,
+        "authors": citation.AUTHORS,
+        "version": __version__,
+        "commit": _commits(receipts),
+        "repository": repository,
+        "caveats": _caveats(receipts),
+    }
+    with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
+        folder = Path(temporary)
+        for name in (SOURCE, "references.bib"):
+            shutil.copyfile(book / name, folder / name)
+        (folder / "content.json").write_text(json.dumps(head | article.content(found)), "utf-8")
+        article.save_figures(found, folder)
+        try:
+            target.write_bytes(typst.compile(folder / SOURCE, ignore_system_fonts=True))
+        except typst.TypstError as error:
+            raise BuildFailed(f"{SOURCE} failed: {error}") from error
+    return ""
+
+
+def _receipts(chapters: Mapping[str, Chapter], out: Output) -> dict[str, dict]:
+    """Return how each chapter that the opening page draws on was last run."""
+    paths = {name: out.root / receipt_name(chapters[name]) for name in chapters["index"].needs}
+    return {name: json.loads(p.read_text("utf-8")) for name, p in paths.items() if p.exists()}
+
+
+def _commits(receipts: Mapping[str, dict]) -> str:
+    """Name this build's commit, and any other at which results that it reuses were computed."""
+    text = citation.commit_in_words(provenance.commit())
+    others = {receipt["commit"] for receipt in receipts.values()} - {provenance.commit()}
+    if others:
+        text += f", with results from {listed(map(citation.commit_in_words, sorted(others)))}"
+    return text
+
+
+def _caveats(receipts: Mapping[str, dict]) -> list[str]:
+    """Return a sentence for each way in which the results fall short of a full build."""
+    caveats = []
+    for name, receipt in receipts.items():
+        if (profile := receipt["parameters"].get("profile", "paper")) != "paper":
+            caveats.append(
+                f"It comes from the {profile} profile, which makes fewer runs than the full study."
+            )
+        if receipt["kaczmarz"] != __version__:
+            caveats.append(f"Some results were computed by version {receipt['kaczmarz']}.")
+        if changed := listed((f"{k} = {text}" for k, text in receipt["overrides"].items()), ""):
+            caveats.append(f"The chapter “{name}” was run with {changed}.")
+    return list(dict.fromkeys(caveats))

@@ -1,0 +1,106 @@
+"""The article and the citation, made from the reference results as if a build had written them."""
+
+import json
+import re
+import shutil
+import subprocess
+import tomllib
+
+import pybtex.database
+import pytest
+import yaml
+
+import kaczmarz
+from kaczmarz.build import BuildFailed, article, chapters, citation
+from kaczmarz.build.output import Output
+from kaczmarz.locations import BOOK, PACKAGE
+from kaczmarz.study.replication import overview
+from kaczmarz.study.storage import archive, provenance, records
+
+PLAN = chapters.plan(BOOK, "paper")
+REPOSITORY = "https://github.com/owner/name"
+
+
+def write(out, name, frame):
+    (out / "results" / f"{name}.csv").write_text(records.plain_csv(frame), "utf-8")
+
+
+@pytest.fixture
+def out(tmp_path):
+    (tmp_path / "results" / "chapters").mkdir(parents=True)
+    for name in overview.RESULTS:
+        write(tmp_path, name, archive.load(name))
+    return tmp_path
+
+
+def typeset(out, book=BOOK):
+    return article.typeset(book, PLAN, Output(out), REPOSITORY, out / "article.pdf")
+
+
+def pages(out):
+    """Return the text of each page of the article."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext")
+    text = subprocess.check_output(["pdftotext", out / "article.pdf", "-"], encoding="utf-8")
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def test_a_full_build_names_its_source(out):
+    assert typeset(out) == ""
+    assert b"/Type3" not in (out / "article.pdf").read_bytes()
+    first, *others = pages(out)
+    assert 4 <= 1 + len(others) <= 8
+    assert (
+        f"Version {kaczmarz.__version__}, {citation.commit_in_words(provenance.commit())}" in first
+    )
+    assert REPOSITORY in first
+    assert "draft" not in first
+    assert "2004.02062" in " ".join(others[-2:])
+    assert not re.search(r"\bnan\b", " ".join([first, *others]))
+
+
+def test_a_lesser_build_is_a_draft_and_its_own_results_word_it(out):
+    receipt = {"kaczmarz": "0.1.0", "commit": "abc123", "parameters": {"profile": "quick"}}
+    receipt["overrides"] = {"runs": "#panic()"}
+    (out / "results/chapters/tall.json").write_text(json.dumps(receipt))
+    write(out, "theorem-exact", archive.load("theorem-exact").assign(violations=1))
+    assert typeset(out) == ""
+    first = pages(out)[0]
+    for words in ("draft", "quick profile", "version 0.1.0", "abc123", "#panic()", "violations"):
+        assert words in first
+
+
+def test_without_its_results_there_is_no_article(out):
+    write(out, "runs-timing", archive.load("runs-timing").assign(theta=0.5))
+    assert "paper's settings" in typeset(out)
+    (out / "results/theorem.csv").unlink()
+    assert "theorem.csv" in typeset(out)
+    assert not (out / "article.pdf").exists()
+    assert "no article, because of this" in citation.for_page("", "of this")
+
+
+def test_a_fault_in_the_source_fails_the_build(out):
+    shutil.copyfile(BOOK / "references.bib", out / "references.bib")
+    (out / "article.typ").write_text("#nothing")
+    with pytest.raises(BuildFailed, match=r"article\.typ failed: .*nothing"):
+        typeset(out, book=out)
+
+
+@pytest.mark.parametrize(
+    ("described", "words"),
+    [("abc", "commit abc"), ("abc-dirty", "abc with uncommitted changes"), ("unknown", "unknown")],
+)
+def test_the_bibtex_has_the_address_and_the_commit(described, words, monkeypatch):
+    monkeypatch.setattr(citation, "commit", lambda: described)
+    (entry,) = pybtex.database.parse_string(citation.bibtex(REPOSITORY), "bibtex").entries.values()
+    assert entry.fields["url"] == REPOSITORY
+    assert entry.fields["note"].endswith(words)
+    assert "url" not in citation.bibtex("")
+
+
+def test_the_citation_file_agrees():
+    cff = yaml.safe_load((PACKAGE.parent / "CITATION.cff").read_text("utf-8"))
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    assert cff["version"] == project["version"] == kaczmarz.__version__
+    assert cff["title"] == citation.TITLE
+    assert cff["date-released"].startswith(str(citation.YEAR))
