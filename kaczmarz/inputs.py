@@ -2,7 +2,10 @@
 
 import math
 import numbers
+import os
+import sys
 import warnings
+from collections.abc import MutableSequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,42 @@ from .linalg import Matrix, Vector, is_sparse, magnitude
 
 _REAL = (float, int, numbers.Real)  # the abstract class is slow to test
 _PAIR = "bounds must be a pair (lower, upper), and not a pair for each unknown"
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the line that called into this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, stacklevel=level)
+
+
+def warn_if_misaligned(
+    A: Any, b: Any, x0: Any = None, x_star: Any = None, bounds: Any = None
+) -> None:
+    """Warn if pandas' labels would pair a vector with A otherwise than its positions do.
+
+    Call this with the caller's own objects, since arrays have lost their labels.
+    """
+    pandas: Any = sys.modules.get("pandas")  # without it, nothing can have labels
+    if not isinstance(A, getattr(pandas, "DataFrame", ())):
+        return
+    vectors = [("b", b, "index"), ("x0", x0, "columns"), ("x_star", x_star, "columns")]
+    if isinstance(bounds, tuple | list):
+        vectors += [("a bound", bound, "columns") for bound in bounds]
+    for name, vector, axis in vectors:
+        labels = getattr(A, axis)
+        if not isinstance(vector, pandas.Series | pandas.DataFrame) or len(vector) != len(labels):
+            continue
+        # With no label in common, position is the only way to pair them.
+        if not labels.equals(vector.index) and not set(labels).isdisjoint(vector.index):
+            warn(
+                f"the pandas indexes differ: {name} is not labelled in the order of A.{axis}, and "
+                f"is paired with A by position. Use .reindex(A.{axis}) to pair them by label, or "
+                ".to_numpy() if the positions are right"
+            )
 
 
 def as_matrix(A: Any) -> Matrix:
@@ -61,48 +100,52 @@ def as_vector(v: Any, name: str, length: int, shape: tuple[int, int]) -> Vector:
 def as_bounds(bounds: Any, shape: tuple[int, int]) -> tuple[Any, Any]:
     """Return a lower and an upper bound on x, each a float or a vector. None is infinite."""
     try:
-        given = dict(zip(("lower", "upper"), bounds, strict=True))
+        first, second = bounds
     except (TypeError, ValueError) as error:
         raise type(error)(f"{_PAIR}: got {bounds!r:.60}") from None
-    n, sides = shape[1], []
-    for (side, value), absent in zip(given.items(), (-math.inf, math.inf), strict=True):
-        name = f"bounds: the {side} bound"
-        value = _numbers(absent if value is None else value, name)
-        if value.dtype.kind == "c":
-            raise ValueError(f"{name} is complex, but must be real")
-        if value.shape not in ((), (n,), (n, 1)):
-            raise ValueError(
-                f"{name} has shape {value.shape}, but A has shape {shape}, "
-                f"so it must be a number or a vector of length {n}"
-            )
-        if np.isnan(value).any():
-            raise ValueError(f"{name} holds NaN: use None or infinity for no bound")
-        if (value == -absent).any():
-            raise ValueError(f"{name} is {-absent}, which no x can meet")
-        sides.append(value.flatten() if value.ndim else float(value))
-    lower, upper = np.broadcast_arrays(*sides)
+    lower = _as_bound(first, "lower", -math.inf, shape)
+    upper = _as_bound(second, "upper", math.inf, shape)
+    lows, highs = np.broadcast_arrays(lower, upper)
+
     # With two unknowns, the pairs that `scipy.optimize.minimize` takes can pass for vectors.
-    like_pairs = all(v.shape == (2,) and v[0] < v[1] for v in map(np.asarray, sides))
-    if like_pairs and ((lower >= upper).any() or all(type(v) is tuple for v in given.values())):
-        warnings.warn(f"{_PAIR}: read as {lower} <= x <= {upper}", stacklevel=4)
-    if (crossing := lower > upper).any():
+    like_pairs = all(np.shape(v) == (2,) and v[0] < v[1] for v in (lower, upper))
+    both_tuples = type(first) is tuple and type(second) is tuple
+    if like_pairs and (both_tuples or (lows >= highs).any()):
+        warn(f"{_PAIR}: read as {lows} <= x <= {highs}")
+
+    crossing = lows > highs
+    if crossing.any():
         j = crossing.argmax()
-        where = f" at index {j}" * crossing.ndim
+        where = f" at index {j}" if crossing.ndim else ""
         raise ValueError(
-            f"bounds cross{where}: lower {lower.flat[j]:g} is above upper {upper.flat[j]:g}"
+            f"bounds cross{where}: lower {lows.flat[j]:g} is above upper {highs.flat[j]:g}"
         )
-    return sides[0], sides[1]
+    return lower, upper
+
+
+def _as_bound(value: Any, side: str, absent: float, shape: tuple[int, int]) -> Any:
+    """Return one side of the bounds. `absent` is the infinity that stands for no bound."""
+    name = f"bounds: the {side} bound"
+    n = shape[1]
+    value = _numbers(absent if value is None else value, name)
+    if value.dtype.kind == "c":
+        raise ValueError(f"{name} is complex, but must be real")
+    if value.shape not in ((), (n,), (n, 1)):
+        raise ValueError(
+            f"{name} has shape {value.shape}, but A has shape {shape}, "
+            f"so it must be a number or a vector of length {n}"
+        )
+    if np.isnan(value).any():
+        raise ValueError(f"{name} holds NaN: use None or infinity for no bound")
+    if (value == -absent).any():
+        raise ValueError(f"{name} is {-absent}, which no x can meet")
+    return value.flatten() if value.ndim else float(value)
 
 
 def _numbers(values: Any, name: str) -> np.ndarray:
     if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.c_contiguous:
         return values
-    if type(values) is not np.ndarray and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries: fill them first")
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} is ragged: its rows differ in length") from error
+    array = _unmasked(values, name)
     kind = array.dtype.kind
     if kind == "O":
         for value in array.flat:
@@ -115,6 +158,25 @@ def _numbers(values: Any, name: str) -> np.ndarray:
         return np.asarray(array, np.complex128 if kind == "c" else np.float64, order="C")
     except OverflowError as error:
         raise ValueError(f"{name} has an entry too large for double precision") from error
+
+
+def _unmasked(values: Any, name: str) -> np.ndarray:
+    """Convert to an array, and refuse a masked entry at any depth: NumPy would drop its mask."""
+    if isinstance(values, tuple | MutableSequence):
+        kinds = set(map(type, values))
+        if not all(issubclass(kind, numbers.Number) for kind in kinds):
+            values = [_unmasked(part, name) if _is_nested(part) else part for part in values]
+    try:
+        array = np.asanyarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged: its rows differ in length") from error
+    if type(array) is not np.ndarray and np.ma.is_masked(array):
+        raise ValueError(f"{name} has masked entries: fill them first")
+    return np.asarray(array)
+
+
+def _is_nested(part: Any) -> bool:
+    return isinstance(part, tuple | MutableSequence) or hasattr(part, "__array__")
 
 
 def as_real(value: Any, name: str, upper: float = math.inf) -> float:

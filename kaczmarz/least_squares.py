@@ -87,6 +87,7 @@ def lstsq(
     damp, res_tol = inputs.as_real(damp, "damp"), inputs.as_real(res_tol, "res_tol")
     callback, progress = inputs.as_hook(callback, "callback"), inputs.as_hook(progress, "progress")
     rng = inputs.as_generator(rng) if chosen.draws else inputs.as_seed(rng)
+    inputs.warn_if_misaligned(A, b, x0, x_star)
     A = inputs.as_matrix(A)
     m, n = A.shape
     b = inputs.as_vector(b, "b", m, A.shape)

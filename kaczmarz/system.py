@@ -52,6 +52,7 @@ def prepare(
     `own` says that the system is for a reader's method.
     """
     safe = SAFE_FOR_OWN if own else SAFE
+    inputs.warn_if_misaligned(A, b, x0, x_star, bounds)
     A = inputs.as_matrix(A)
     m, n = A.shape
     b = inputs.as_vector(b, "b", m, A.shape)

@@ -1,12 +1,15 @@
 """Every kind of input gives the right answer or a message that names the cause."""
 
+from collections import deque
+
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.sparse.linalg import aslinearoperator
 
-from kaczmarz import solve
+from kaczmarz import lstsq, solve
+from kaczmarz.theory import check_theorem1
 
 A = np.array([[100, 20, 0], [0, 90, 30], [10, 0, 120], [50, 50, 50]])
 X = np.array([1.0, -2.0, 3.0])
@@ -135,3 +138,68 @@ def test_rows_of_very_different_size(engine):
 def test_bad_input_is_named(change, error, words):
     with pytest.raises(error, match=words):
         solve(**{"A": A, "b": B} | change)
+
+
+class Variable:
+    """Converts to a masked array, as a variable of a netCDF file does."""
+
+    def __init__(self, values):
+        self.values = values
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+
+MASK_HOLDERS = {
+    "list": list,
+    "tuple": tuple,
+    "deque": deque,
+    "nested lists": lambda masked: [list(row) for row in masked],
+    "variable": Variable,
+    "list of variables": lambda masked: [Variable(row) for row in masked],
+}
+
+
+@pytest.mark.parametrize("solver", [solve, lstsq])
+@pytest.mark.parametrize("holder", MASK_HOLDERS)
+def test_a_mask_is_never_dropped(solver, holder):
+    hold, column = MASK_HOLDERS[holder], B[:, None]
+    with pytest.raises(ValueError, match="A has masked entries"):
+        solver(hold(np.ma.masked_equal(A, 90)), B)
+    with pytest.raises(ValueError, match="b has masked entries"):
+        solver(A, hold(np.ma.masked_equal(column, B[2])))
+    nothing_masked = hold(np.ma.masked_equal(A, -9999)), hold(np.ma.masked_equal(column, -9999))
+    assert solver(*nothing_masked, rtol=1e-10).x == pytest.approx(X)
+
+
+LABELLED = pd.DataFrame([[2, 0], [0, 4]], index=["p", "q"], columns=["u", "v"])
+
+
+@pytest.mark.parametrize("solver", [solve, lstsq])
+@pytest.mark.parametrize("form", [pd.Series, pd.DataFrame])
+@pytest.mark.parametrize("labels", [["q", "p"], ["q", "r"]])
+def test_indexes_that_differ_are_paired_by_position_with_a_warning(solver, form, labels):
+    with pytest.warns(UserWarning, match="indexes differ: b is not") as caught:
+        result = solver(LABELLED, form([8, 2], index=labels))
+    assert result.x == pytest.approx([4, 0.5])
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_the_labels_of_the_unknowns_are_compared_too():
+    swapped = pd.Series({"v": 2, "u": 1})
+    for solver in solve, lstsq, check_theorem1:
+        with pytest.warns(UserWarning, match="x0 is not labelled in the order of A.columns"):
+            solver(LABELLED, [2, 8], x0=swapped)
+    with pytest.warns(UserWarning, match="x_star is not labelled"):
+        solve(LABELLED, [4, 4], x_star=swapped)
+    with pytest.warns(UserWarning, match="a bound is not labelled"):
+        solve(LABELLED, [4, 4], bounds=(0, swapped))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("solver", [solve, lstsq])
+@pytest.mark.parametrize(
+    "b", [pd.Series({"q": 8, "p": 2}).reindex(LABELLED.index), pd.Series([2, 8]), [2, 8]]
+)
+def test_labels_that_agree_or_say_nothing_draw_no_warning(solver, b):
+    assert solver(LABELLED, b).x == pytest.approx([1, 2])
