@@ -13,7 +13,7 @@ import pytest
 import scipy.sparse as sp
 
 from kaczmarz import Stop, compiled, lstsq, solve
-from kaczmarz.compiled import coarse, gram, jit, plan, screened, sparse
+from kaczmarz.compiled import coarse, gram, jit, plan, screened, sparse, stepper
 
 KINDS = ["tall", "wide", "deficient", "sparse", "tree"]
 
@@ -260,6 +260,52 @@ def test_no_drift_over_a_long_run(store):
     result = solve(A, b, rtol=1e-13, engine="compiled")
     assert result.iterations > 10_000
     assert np.linalg.norm(b - A @ result.x) <= 1e-13 * np.linalg.norm(b)
+
+
+@pytest.fixture
+def refreshes(monkeypatch):
+    """Return a list that is given the step of each return to Python for a new residual."""
+    steps, original = [], stepper.Stepper.restart
+
+    def restart(self, r, error, k):
+        steps.append(k)
+        original(self, r, error, k)
+
+    monkeypatch.setattr(stepper.Stepper, "restart", restart)
+    return steps
+
+
+@pytest.mark.filterwarnings("ignore:.*is constant to three digits")
+@pytest.mark.parametrize("store", [np.array, sp.csr_array])
+@pytest.mark.parametrize("method", ["ggs", "grcd"])
+def test_a_long_column_costs_no_more_residuals_than_a_short_one(refreshes, method, store):
+    k = np.arange(1440)
+    stamps, b = 1.7e9 + 60 * k, 20 + 0.003 * k + np.cos(k)
+    counts, slopes = [], []
+    for unit in 1, 1.7e9:
+        refreshes.clear()
+        A = store(np.column_stack([np.ones(1440), stamps / unit]))
+        result = lstsq(A, b, method, rng=0, maxiter=20_000, engine="compiled")
+        counts.append(len(refreshes))
+        slopes.append(result.x[1] / unit)
+    assert counts[0] <= counts[1] + 2 < 20
+    assert slopes[0] == pytest.approx(slopes[1], rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["gk", "grk"])
+@pytest.mark.parametrize("kind", ["wide", "sparse", "tree"])
+def test_a_long_row_changes_no_step_and_costs_few_residuals(
+    force, refreshes, make_system, kind, method
+):
+    force(gram.Gram if kind == "wide" else sparse.Sparse)
+    A, _ = make_system(kind)
+    scales = np.where(np.arange(A.shape[0]) % 10 == 0, 1e7, 1)
+    A = sp.diags_array(scales) @ A
+    b = A @ np.cos(np.arange(A.shape[1]))
+    options = {"rtol": 0, "maxiter": 300 if kind != "tree" else 3000}
+    solve(A, b, method, rng=5, engine="compiled", **options)
+    assert len(refreshes) < 25
+    assert_same_path(A, b, method, **options)
 
 
 def peak_bytes(A, b, method, **options):

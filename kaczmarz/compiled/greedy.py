@@ -107,11 +107,22 @@ def choose(
 
 @strict
 def wants_refresh(state: Any, residual_sq: float) -> bool:
+    """Note ‖r‖², and say whether r should be recomputed from x before the next step.
+
+    A great fall of ‖r‖ leaves few digits of a running r, unless it only undoes a rise. Where one
+    row is far longer than the others, its residual leaps at their steps and vanishes at its own.
+    The rounding of that leap stays in that one entry, where a product with A would put as much.
+    """
     state.residual_sq = residual_sq
+    if state.age == 0:
+        state.residual_start = residual_sq
     if residual_sq > state.residual_peak:
         state.residual_peak = residual_sq
+    floor = DROP * state.residual_peak
+    if floor > state.residual_start / 4:
+        floor = state.residual_start / 4
     return state.age > 0 and (
-        residual_sq < state.residual_alarm + DROP * state.residual_peak
+        residual_sq < state.residual_alarm + floor
         or state.error_sq < state.error_alarm
         or state.age >= state.max_age
     )

@@ -10,7 +10,7 @@ from ..system import System
 from .greedy import Greedy, choose, gather, refresh_price, scan, threshold_of, wants_refresh
 from .jit import loop, strict
 from .rows import abs_sq, clip, stored
-from .stepper import MARGIN, log_step
+from .stepper import DROP, MARGIN, log_step
 
 
 @strict
@@ -69,9 +69,16 @@ def sparse_steps(
             tree[j] = tree[2 * j] if tree[2 * j] > tree[2 * j + 1] else tree[2 * j + 1]
 
     for k in range(len(log)):
-        top, residual_sq = (tree[1], residual_sq) if leaves else scan(r, weights, keys)
+        # Beside a tree ‖r‖² is a running sum, which a great fall leaves with few digits.
+        cancelled = residual_sq < DROP * state.residual_peak
+        if leaves and not cancelled:
+            top = tree[1]
+        else:
+            top, residual_sq = scan(r, weights, keys)
         if wants_refresh(state, residual_sq):
             return k
+        if leaves and cancelled:
+            state.residual_peak = residual_sq
         cutoff = MARGIN * threshold_of(state, top, residual_sq)
         if not leaves:
             count = gather(keys, cutoff, rows)
