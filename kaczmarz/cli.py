@@ -11,6 +11,7 @@ import re
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -138,8 +139,9 @@ def _solve(arguments: argparse.Namespace) -> int:
         origin = f"none given, so made a consistent one: b = A z for a random z (seed {seed})"
 
     start = time.perf_counter()
-    with _progress_line() as progress:
+    with _warning_lines() as warned, _progress_line() as progress:
         result = solver(A, b, method, rng=seed, progress=progress, **options)
+    reading["warnings"]["solver"] = warned
     summary = {
         "method": method,
         "shape": [m, n],
@@ -176,11 +178,11 @@ def _solver(arguments: argparse.Namespace) -> tuple[Callable[..., Result], str, 
     options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     foreign = ("theta", "sample", "omega", "bounds") if squares else ("damp",)
     wrong = [name for name in foreign if name in options]
-    wrong += [f"method {method}"] * ((method in LEAST_SQUARES) != squares)
+    if (method in LEAST_SQUARES) != squares:
+        wrong.append(f"method {method}")
     if wrong:
-        raise ValueError(
-            f"--{wrong[0]} {'does not go with' if squares else 'needs'} --least-squares"
-        )
+        relation = "does not go with" if squares else "needs"
+        raise ValueError(f"--{wrong[0]} {relation} --least-squares")
     if "bounds" in options:
         options["bounds"] = tuple(map(cli_files.bound, options["bounds"]))
     return lstsq if squares else solve, method, options
@@ -194,14 +196,29 @@ def _advice(result: Result, method: str) -> str:
         return "b is not zero on a zero row of A, so there is no solution: try --least-squares"
     if method in LEAST_SQUARES:
         return (
-            "ended at the cap, and x may be far from the best fit. Centre the columns of A (if "
-            "one is constant) and scale them, or use a direct solver such as numpy.linalg.lstsq"
+            "ended at the cap, and x may be far from the best fit. If A has a constant column, "
+            "first centre b and the other columns. Then scale the columns to one length and run "
+            "again, or use a direct solver such as numpy.linalg.lstsq on the centred columns"
         )
     return (
         "ended at the cap. If b is measured, no x may fit it: try --least-squares, or "
         "--method shuffled --omega 0.1 with --atol at the norm of the noise. "
         f"If the system is consistent, try --maxiter {max(10 * result.iterations, 200_000)}"
     )
+
+
+@contextmanager
+def _warning_lines() -> Iterator[list[str]]:
+    """Yield a list for the solver's warnings. When it ends, fill that, and print each as a line."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            yield messages
+        finally:
+            for warning in caught:
+                messages.append(str(warning.message))
+                _complain(f"warning: {warning.message}")
 
 
 @contextmanager

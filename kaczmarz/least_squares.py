@@ -13,13 +13,20 @@ import numpy as np
 
 from . import inputs, solver
 from .engine import Task, ending
-from .linalg import EPS, Matrix, Vector, norm, shifted
+from .linalg import EPS, Matrix, Vector, abs_sq, norm, row, shifted
 from .methods import LEAST_SQUARES
 from .result import Result, Stop, Trace
 from .system import System, prepare, row_sizes
 
-#: The most steps of conjugate gradients that are spent on looking for a better fit.
-SEARCH_STEPS = 50
+#: The most steps of conjugate gradients that are spent on looking for a better fit. The search
+#: usually ends far sooner, but must get through all that is well-conditioned to see what is not.
+SEARCH_STEPS = 1000
+#: A better fit does not count if it is within this many times the rounding error of b − A x.
+#: Changes to single unknowns are lost in rounding somewhat before the fit as a whole is.
+ROUNDING_MARGIN = 100
+#: A column is nearly constant if its standard deviation is below this fraction of its size.
+#: Beside a constant column it then needs millions of steps, or far more.
+NEARLY_CONSTANT = 1e-3
 
 
 def lstsq(
@@ -45,6 +52,9 @@ def lstsq(
     The system need not be consistent. If the columns of A are dependent and `damp` is zero, the
     result is *a* least-squares solution, and in general not the one of least norm.
 
+    If A has an intercept, which is a constant column, first centre b and the other columns by
+    subtracting from each its mean. That changes only the intercept's coefficient.
+
     Parameters
     ----------
     A, b : array_like
@@ -56,11 +66,12 @@ def lstsq(
     rtol : float
         With ``r = b - A x``, stop when ``norm(A* r) <= rtol * norm(A* b)``, and also either
         ``norm(r) <= rtol * norm(b)`` or r is orthogonal to the columns: no cosine exceeds `rtol`,
-        and a short search finds no way to cut ``norm(r)**2`` by that fraction. An ``A* r`` that
-        is mere rounding passes too; with ``rtol=0`` the run does not pause to look for that. With
-        `damp`, A has the further rows ``damp * I``, and r must be orthogonal. A zero b or ``A* b``
-        is replaced by the first r or ``A* r``. The test speaks of the fit: if columns are nearly
-        dependent, x can be far less accurate.
+        and a search finds no way to cut ``norm(r)**2`` by that fraction. An ``A* r`` that
+        is mere rounding counts as small and as orthogonal, but the search is still made; with
+        ``rtol=0`` the run does not pause to look for that. With `damp`, A has the further rows
+        ``damp * I``, and r must be orthogonal. A zero b or ``A* b`` is replaced by the first r or
+        ``A* r``. The test speaks of the fit, and the search is no proof: if columns are nearly
+        dependent, x can be far less accurate, and a better fit can be missed.
     atol : float
         Stop also at the first step with ``norm(A* r - damp**2 x) <= atol``.
     maxiter : int, optional
@@ -73,6 +84,11 @@ def lstsq(
     -------
     Result
         Its `residual_norm` is that of ``b - A x``, without the damping.
+
+    Warns
+    -----
+    UserWarning
+        If a column or b is nearly constant and should be centred, or pandas indexes differ.
 
     Examples
     --------
@@ -95,10 +111,13 @@ def lstsq(
     if x_star is not None:
         x_star = inputs.as_vector(x_star, "x_star", n, A.shape)
     maxiter = inputs.as_cap(maxiter, A.shape) * (10 if maxiter is None else 1)
-    row_sizes(A)  # names a NaN by its row of A
 
     dtype = np.result_type(A.dtype, b, x0, *([] if x_star is None else [x_star]))
     system = _normal_system(A, b.astype(dtype), damp)
+    if n > 1:  # a single column is parallel to nothing, and is fitted in one step
+        _warn_of_nearly_constant_columns(system, m)
+        if x_star is None:
+            _warn_of_a_large_mean(system.x0[:m], rtol)
     path = _Path(system, A, b, x0.astype(dtype), x_star, res_tol, bool(trace), callback, progress)
     test = _Test(path, rtol, atol, damped=damp > 0)
 
@@ -148,8 +167,49 @@ def _normal_system(A: Matrix, b: Vector, damp: float) -> System:
             adjoint = hstack([csr_array(adjoint), damp * eye_array(n)])
     try:
         return prepare(adjoint, np.zeros(n), x0=b)
-    except ValueError as error:  # only the spread of the sizes can still be wrong
+    except ValueError as error:
+        row_sizes(A)  # names a NaN by its row of A; otherwise only the sizes can be wrong
         raise ValueError("the columns of A differ too widely in size: scale them") from error
+
+
+def _warn_of_nearly_constant_columns(system: System, m: int) -> None:
+    """Warn of columns such as raw time stamps, which are nearly parallel to an intercept.
+
+    The columns of A are the rows of `system.A`, and all but their first m entries are damping.
+    """
+    ones = np.zeros(system.shape[1])
+    ones[:m] = 1
+    # Damping counts here, and rightly: enough of it turns the columns away from each other.
+    cosines_sq = abs_sq(system.A @ ones) / (m * system.norms_sq)
+    found = []
+    for i in np.flatnonzero(cosines_sq > 1 - NEARLY_CONSTANT**2):
+        _, entries = row(system.A, i)
+        if _varies(entries[:m]):  # and so is not the intercept itself
+            found.append(system.rows[i])
+    if found:
+        others = f", and so are {len(found) - 1} more" if len(found) > 1 else ""
+        inputs.warn(
+            f"column {found[0]} of A (counting from 0) is constant to three digits or more"
+            f"{others}. Beside an intercept, such a column makes the fit very slow, and its "
+            "coefficient can be wrong even if the run converges. Centre it first: subtract its "
+            "mean, which changes only the intercept"
+        )
+
+
+def _warn_of_a_large_mean(b: Vector, rtol: float) -> None:
+    """Warn if b is so nearly constant that ‖r‖ ≤ rtol ‖b‖ leaves few digits of how it varies."""
+    threshold = min(NEARLY_CONSTANT, rtol / NEARLY_CONSTANT)
+    if norm(b - b.sum() / len(b)) < threshold * norm(b) and _varies(b):
+        inputs.warn(
+            "b is constant to three digits or more. As rtol is relative to the whole of b, a fit "
+            "that misses how b varies can pass for converged. Centre it first: subtract its mean, "
+            "which changes only the intercept. If A has no intercept, lower rtol"
+        )
+
+
+def _varies(v: Vector) -> bool:
+    """Say whether the entries differ by more than rounding."""
+    return np.abs(v - v[0]).max() > 4 * EPS * abs(v[0])
 
 
 class _Path:
@@ -239,28 +299,40 @@ class _Test:
         # The part of r along a column does not depend on that column's units.
         along = np.abs(gradient / self.lengths).max(initial=0.0)
         noise = self.rounding * (self.b_norm + norm(self.lengths * x))
-        if norm(gradient) <= self.atol or along <= noise:
+        size = norm(r)
+        if norm(gradient) <= self.atol:
             return True
-        if not norm(gradient) <= self.gradient_goal:
+        small_gradient = norm(gradient) <= self.gradient_goal or along <= noise
+        if not small_gradient:
             return False
-        if (size := norm(r)) <= self.residual_goal:
+        if size <= self.residual_goal:
             return True
-        return along <= self.rtol * size and self._gain(r / size, noise / size) <= self.rtol
+        orthogonal = along <= max(self.rtol * size, noise)
+        negligible = max(math.sqrt(self.rtol) * size, ROUNDING_MARGIN * noise)
+        return orthogonal and not self._can_move(r / size, negligible / size)
 
-    def _gain(self, r: Vector, noise: float) -> float:
-        """Return by how much CGLS, on columns of length 1, soon lowers ‖r‖² from 1.
+    def _can_move(self, r: Vector, distance: float) -> bool:
+        """Say whether CGLS, on columns of length 1, moves the unit vector r by this distance.
 
         Nearly parallel columns can all be orthogonal to r, although their difference is not.
+        A move by d lowers ‖r‖² by d². The search takes r as exact, since an error in r cannot
+        move it farther than the size of that error.
         """
-        start, p, previous = r, np.zeros(len(self.lengths)), 1.0
+        if distance >= 1:
+            return False
+        start = r
+        p, previous = np.zeros(len(self.lengths)), 1.0
         for _ in range(SEARCH_STEPS):
             s = self.A @ r / self.lengths
-            if np.abs(s).max() <= noise:
+            if np.abs(s).max() <= self.rounding:
                 break
-            p, previous = s + (norm(s) / previous) ** 2 * p, norm(s)
+            p = s + (norm(s) / previous) ** 2 * p
+            previous = norm(s)
             q = ((p / self.lengths).conj() @ self.A).conj()
             r = r - np.vdot(q, r) / np.vdot(q, q) * q
-        return norm(start - r) ** 2
+            if norm(start - r) > distance:
+                return True
+        return False
 
     def collect(self, rows: Vector, multipliers: Vector) -> None:
         """Pass steps on to the path, and end the engine's run if the test holds on the way.

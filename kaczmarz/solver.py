@@ -120,6 +120,11 @@ def solve(
     ValueError, TypeError
         If an argument is wrong, or your method takes an impossible step. The message names it.
 
+    Warns
+    -----
+    UserWarning
+        If the pandas indexes of A and b differ. Their rows are always paired by position.
+
     Examples
     --------
     >>> import kaczmarz

@@ -81,6 +81,25 @@ def test_a_doubt_is_one_line_that_names_its_flag(capsys, tmp_path):
     assert read_vector("x.npy") == pytest.approx([1, 2], rel=1e-4)
 
 
+def test_raw_time_stamps_draw_a_warning_and_the_advice_to_centre(capsys):
+    k = np.arange(5.0)
+    np.save("raw.npy", np.column_stack([np.ones(5), 1.7e9 + k]))
+    np.save("centred.npy", np.column_stack([np.ones(5), k - 2]))
+    np.save("b.npy", 5.4e6 + k)
+    flags = ["b.npy", "--least-squares", "--rtol", "1e-12", "--maxiter", "300", "--out", "x.npy"]
+
+    assert cli.main(["solve", "raw.npy", *flags, "--json"]) == 1
+    output = capsys.readouterr()
+    warning, advice = output.err.splitlines()
+    assert warning.startswith("kaczmarz: warning: column 1 of A")
+    assert json.loads(output.out)["warnings"]["solver"][0] in warning
+    assert "first centre" in advice
+
+    assert cli.main(["solve", "centred.npy", *flags]) == 0
+    assert capsys.readouterr().err == ""
+    assert read_vector("x.npy")[1] == pytest.approx(1)
+
+
 def test_it_says_which_variables_it_took(capsys):
     np.savez("both.npz", A=np.eye(2), K=[[1, 1, 2.0], [2, 2, 4.0]], b=[1, 1], f=[2, 8])
     cli.main(["solve", "both.npz", "both.npz", "--json"])

@@ -6,6 +6,8 @@ import scipy.sparse as sp
 
 from kaczmarz import METHODS, Stop, lstsq, solver
 
+quietly = pytest.mark.filterwarnings("ignore:.*is constant to three digits")
+
 
 @pytest.fixture(params=["ggs", "grcd"])
 def method(request):
@@ -137,6 +139,7 @@ def direct(A, b, damp=0.0):
     return A, b, np.linalg.lstsq(A / lengths, b)[0] / lengths
 
 
+@quietly
 def test_converged_means_the_best_fit_whatever_the_sizes_and_offsets(engine, method):
     rng, statuses = np.random.default_rng(18), []
     for case in range(32):
@@ -157,6 +160,7 @@ def test_converged_means_the_best_fit_whatever_the_sizes_and_offsets(engine, met
     assert min(statuses.count("converged"), statuses.count("maxiter")) >= 5
 
 
+@quietly
 @pytest.mark.parametrize("start", [2001, 1.7e9])
 def test_a_trend_converges_only_once_it_is_centred(engine, method, start):
     A, b = np.column_stack([np.ones(5), start + np.arange(5)]), [1, 2, 3, 4, 6]
@@ -165,6 +169,96 @@ def test_a_trend_converges_only_once_it_is_centred(engine, method, start):
     A[:, 1] -= A[:, 1].mean()
     result = lstsq(A, b, method, **options)
     assert (result.status, result.x) == ("converged", pytest.approx([3.2, 1.2]))
+
+
+def centred(A, b):
+    """Centre b and every column but the first, which is the intercept."""
+    A = A - A.mean(axis=0)
+    A[:, 0] = 1
+    return A, b - b.mean()
+
+
+@quietly
+@pytest.mark.parametrize("unit", [1, 1e-9, 1e7])
+@pytest.mark.parametrize(("m", "start"), [(5, 1.7e9), (50, 1.7e12)])
+@pytest.mark.parametrize("mean", [0, 5.4e6, 1e9])
+def test_rounding_does_not_excuse_a_wrong_slope(engine, method, mean, m, start, unit):
+    k = np.arange(m)
+    A = np.column_stack([np.ones(m), unit * (start + k)])
+    b = mean + k + 0.1 * np.cos(k)
+    options = {"rtol": 1e-12, "maxiter": 100, "rng": 0, "engine": engine}
+    assert lstsq(A, b, method, **options).status == "maxiter"
+
+    A, b = centred(A, b)
+    result = lstsq(A, b, method, **options)
+    slope = direct(A, b)[2][1]
+    assert (result.status, result.x[1]) == ("converged", pytest.approx(slope, rel=1e-9))
+    assert slope * unit == pytest.approx(1, rel=0.1)
+
+
+@pytest.mark.parametrize("spread", [0, 3])
+@pytest.mark.parametrize("gap", [1e-7, 1e-10])
+def test_a_nearly_parallel_pair_among_many_correlated_columns(gap, spread):
+    rng, m, n = np.random.default_rng(1), 400, 150
+    U, _, Vh = np.linalg.svd(rng.standard_normal((m, n)), full_matrices=False)
+    apart = U * np.geomspace(1, 1 / 15, n) @ Vh
+    b = apart @ rng.standard_normal(n) + 5 * apart[:, 1] + 0.01 * rng.standard_normal(m)
+    units = 10 ** rng.uniform(-spread, spread, n)
+    best = direct(apart, b)[2]
+    least = np.linalg.norm(b - apart @ best)
+    options = {"method": "grcd", "rng": 0, "maxiter": 100_000, "engine": "compiled"}
+
+    result = lstsq(apart * units, b, **options)
+    assert (result.status, result.residual_norm) == ("converged", pytest.approx(least))
+
+    # The same span, and so the same best fit, which the steps can no longer reach.
+    close = apart.copy()
+    close[:, 1] = apart[:, 0] + gap * apart[:, 1]
+    result = lstsq(close * units, b, **options)
+    assert result.residual_norm > 2 * least
+    assert result.status == "maxiter"
+
+
+@pytest.mark.parametrize("rtol", [1e-6, 1e-20])
+def test_the_search_finds_nothing_between_dependent_columns(engine, rtol):
+    groups = np.arange(300) // 50
+    A = np.column_stack([np.ones(300), np.eye(6)[groups] / 3])
+    b = 100 + groups + np.linspace(0, 1, 300)
+    result = lstsq(A, b, rtol=rtol, maxiter=5000, engine=engine)
+    assert result.converged
+    assert A @ result.x == pytest.approx(A @ np.linalg.lstsq(A, b)[0])
+
+
+@pytest.mark.parametrize("store", [np.array, sp.csr_array])
+@pytest.mark.parametrize("damp", [0, 1e-3])
+@pytest.mark.parametrize("unit", [1, -1e150, 1j])
+def test_a_nearly_constant_column_is_named(store, damp, unit):
+    k = np.arange(20)
+    A = np.column_stack([0 * k, 1 + 0 * k, k, 1.7e9 + 60 * k, 2e4 - k])
+    words = r"column 3 of A .* and so are 1 more\. .* Centre it first"
+    with pytest.warns(UserWarning, match=words) as caught:
+        lstsq(store(unit * A), np.cos(k), damp=damp, maxiter=0)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_mean_that_swamps_b_is_named():
+    k = np.arange(5)
+    A, b = np.column_stack([np.ones(5), k - 2]), 5.4e6 + k
+    with pytest.warns(UserWarning, match="b is constant .* Centre it first"):
+        result = lstsq(A, b)
+    assert result.residual_norm <= 1e-6 * np.linalg.norm(b)
+    assert lstsq(A, b - b.mean()).x == pytest.approx([0, 1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_intercept_and_ordinary_offsets_draw_no_warning():
+    k = np.arange(20)
+    rounded_ones = np.cos(k) ** 2 + np.sin(k) ** 2
+    A = np.column_stack([rounded_ones, 30 + k])
+    assert lstsq(A, k, rtol=1e-10).x == pytest.approx([-30, 1])
+    assert lstsq(A, rounded_ones).converged
+    assert lstsq(A, 5.4e6 + k, rtol=1e-12).x[1] == pytest.approx(1, rel=1e-4)
+    assert lstsq(1.7e9 + k[:, None], 1.7e9 + k).x == pytest.approx([1])
 
 
 @pytest.mark.parametrize("damp", [1e-3, 1e-7])
