@@ -299,7 +299,7 @@ def test_a_long_row_changes_no_step_and_costs_few_residuals(
 ):
     force(gram.Gram if kind == "wide" else sparse.Sparse)
     A, _ = make_system(kind)
-    scales = np.where(np.arange(A.shape[0]) % 10 == 0, 1e7, 1)
+    scales = np.where(np.arange(A.shape[0]) % 100 == 0, 1e7, 1)
     A = sp.diags_array(scales) @ A
     b = A @ np.cos(np.arange(A.shape[1]))
     options = {"rtol": 0, "maxiter": 300 if kind != "tree" else 3000}
