@@ -33,9 +33,12 @@ def read(arguments: argparse.Namespace) -> tuple[Any, Any, dict[str, dict[str, l
         request = files.Request(part, **options, spell=_speller(_PREFIXES[part]))
         if path or part == "A":
             arrays[part] = files.read(path, request)
-        elif given := [request.spell(*item) for item in options.items() if item[1] is not None]:
-            raise ValueError(f"{given[0]} needs B_FILE")
-        notes[part], doubts[part] = request.notes, request.doubts
+        else:
+            for name, value in options.items():
+                if value is not None:
+                    raise ValueError(f"{request.spell(name, value)} needs B_FILE")
+        notes[part] = request.notes
+        doubts[part] = request.doubts
         for doubt in request.doubts:
             print(f"kaczmarz: warning: {path}: {doubt}", file=sys.stderr)
     return arrays["A"], arrays.get("b"), {"notes": notes, "warnings": doubts}

@@ -1,5 +1,6 @@
 """The contract between `solve` and its two engines. All quantities are in the System's scale."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -47,7 +48,9 @@ class Outcome(NamedTuple):
 
 def ending(met: bool, stopped: bool) -> Status:
     """Name the reason for which a run has ended."""
-    return Status.STOPPED if stopped else Status.CONVERGED if met else Status.MAXITER
+    if stopped:
+        return Status.STOPPED
+    return Status.CONVERGED if met else Status.MAXITER
 
 
 def error_norm(system: System, x: Vector) -> float:
@@ -65,10 +68,11 @@ class Watch:
     """
 
     def __init__(self, m: int, sample: int, goal: float) -> None:
-        self.sweep = max(1, -(-m // sample))
+        self.sweep = max(1, math.ceil(m / sample))
         self.quiet_sq = goal * goal / (2 * max(m, 1))
         self.steps, self.test_at = 0, self.sweep
-        self.window, self.seen, self.seen_sq = WINDOW, 0, 0.0
+        self.window = WINDOW
+        self.seen, self.seen_sq = 0, 0.0
         self.due = False
 
     def see(self, r_i: complex) -> None:

@@ -110,9 +110,13 @@ def lstsq(
     x0 = np.zeros(n) if x0 is None else inputs.as_vector(x0, "x0", n, A.shape)
     if x_star is not None:
         x_star = inputs.as_vector(x_star, "x_star", n, A.shape)
-    maxiter = inputs.as_cap(maxiter, A.shape) * (10 if maxiter is None else 1)
+    if maxiter is None:
+        maxiter = 10 * inputs.as_cap(None, A.shape)
+    maxiter = inputs.as_count(maxiter, "maxiter")
 
-    dtype = np.result_type(A.dtype, b, x0, *([] if x_star is None else [x_star]))
+    dtype = np.result_type(A.dtype, b, x0)
+    if x_star is not None:
+        dtype = np.result_type(dtype, x_star)
     system = _normal_system(A, b.astype(dtype), damp)
     if n > 1:  # a single column is parallel to nothing, and is fitted in one step
         _warn_of_nearly_constant_columns(system, m)
@@ -124,8 +128,14 @@ def lstsq(
     # The engine's r drifts from b − A x by rounding, so the verdict is always taken from x.
     set_sizes = [np.zeros(0, int)]
     while True:
-        r, before = path.residual(), path.steps
-        met = (test.passed or test.holds(r)) if x_star is None else path.error() <= path.goal
+        r = path.residual()
+        before = path.steps
+        if x_star is not None:
+            met = path.error() <= path.goal
+        elif test.passed:
+            met = True
+        else:
+            met = test.holds(r)
         if met or path.stopped or path.steps == maxiter:
             break
         if engine == "auto" and path.steps >= solver.TRIAL_STEPS:
@@ -182,7 +192,7 @@ def _warn_of_nearly_constant_columns(system: System, m: int) -> None:
     # Damping counts here, and rightly: enough of it turns the columns away from each other.
     cosines_sq = abs_sq(system.A @ ones) / (m * system.norms_sq)
     found = []
-    for i in np.flatnonzero(cosines_sq > 1 - NEARLY_CONSTANT**2):
+    for i in np.flatnonzero(cosines_sq > 1 - NEARLY_CONSTANT**2).tolist():
         _, entries = row(system.A, i)
         if _varies(entries[:m]):  # and so is not the intercept itself
             found.append(system.rows[i])
@@ -219,12 +229,18 @@ class _Path:
         self, system: System, A: Matrix, b: Vector, x: Vector, x_star: Vector | None,
         res_tol: float, trace: bool, callback: Any, progress: Any,
     ) -> None:  # fmt: skip
-        self.system, self.A, self.b, self.x, self.x_star = system, A, b, x, x_star
+        self.system = system
+        self.A, self.b = A, b
+        self.x, self.x_star = x, x_star
         self.callback, self.progress = callback, progress
         #: An entry of x is 2**exponent times the engine's multiplier.
         self.exponent = 2 * system.x_exponent - system.b_exponent
         self.steps, self.stopped = 0, False
-        self.goal = -1.0 if x_star is None else math.sqrt(res_tol) * (norm(x_star) or self.error())
+        #: The bound on the error, which without an x_star is never met.
+        self.goal = -1.0
+        if x_star is not None:
+            self.goal = math.sqrt(res_tol) * (norm(x_star) or self.error())
+        #: For a trace: the column, the residual's norm and the error, at the start and each step.
         self.history = [(-1, norm(b - A @ x), self.error())] if trace else []
 
     def error(self) -> float:
@@ -243,7 +259,8 @@ class _Path:
 
     def collect(self, rows: Vector, multipliers: Vector) -> None:
         """Apply some steps to x. `Stop` tells the engine that the rest are not wanted."""
-        columns, changes = self.system.rows[rows], shifted(-multipliers, self.exponent)
+        columns = self.system.rows[rows]
+        changes = shifted(-multipliers, self.exponent)
         if self.exponent < 0 and self.steps == 0 and len(rows) and abs(changes[0]) < 1e-308:
             raise ValueError("b is so small beside A that the solution underflows double precision")
         if self.x_star is None and self.callback is None and not self.history:
@@ -281,8 +298,12 @@ class _Test:
     """The stopping test, in the engine's scale. There `A` is the caller's A*, and `x0` is b."""
 
     def __init__(self, path: _Path, rtol: float, atol: float, damped: bool) -> None:
-        self.path, self.rtol, self.A, b = path, rtol, path.system.A, path.system.x0
-        self.lengths, self.b_norm = np.sqrt(path.system.norms_sq), norm(b)
+        self.path, self.rtol = path, rtol
+        self.A = path.system.A
+        b = path.system.x0
+        self.lengths = np.sqrt(path.system.norms_sq)
+        self.b_norm = norm(b)
+        #: The relative error that rounding leaves in a product with A.
         self.rounding = 2 * EPS * math.sqrt(sum(self.A.shape))
         first = path.residual()
         self.atol = shifted(np.array([atol]), -path.system.b_exponent)[0]
@@ -291,20 +312,23 @@ class _Test:
         self.residual_goal = 0.0 if damped and b.any() else rtol * (self.b_norm or norm(first))
         #: The test cannot hold before a step that moves r farther than this.
         self.short = max(rtol, self.rounding) * max(self.b_norm, norm(first))
-        self.due, self.passed = 1, False
+        #: The first step at which the test may be made again.
+        self.due = 1
+        self.passed = False
 
     def holds(self, r: Vector) -> bool:
         """Apply the test to the residual of the path's x."""
-        gradient, x = self.A @ r, self.path.scaled()
+        gradient = self.A @ r
         # The part of r along a column does not depend on that column's units.
         along = np.abs(gradient / self.lengths).max(initial=0.0)
-        noise = self.rounding * (self.b_norm + norm(self.lengths * x))
-        size = norm(r)
-        if norm(gradient) <= self.atol:
+        noise = self.rounding * (self.b_norm + norm(self.lengths * self.path.scaled()))
+        gradient_norm = norm(gradient)
+        if gradient_norm <= self.atol:
             return True
-        small_gradient = norm(gradient) <= self.gradient_goal or along <= noise
+        small_gradient = gradient_norm <= self.gradient_goal or along <= noise
         if not small_gradient:
             return False
+        size = norm(r)
         if size <= self.residual_goal:
             return True
         orthogonal = along <= max(self.rtol * size, noise)
@@ -320,17 +344,23 @@ class _Test:
         """
         if distance >= 1:
             return False
-        start = r
-        p, previous = np.zeros(len(self.lengths)), 1.0
+        transposed = self.A.T  # SciPy would form this anew for each product
+        gain = 0.0
+        p = np.zeros(len(self.lengths))
+        previous = 1.0
         for _ in range(SEARCH_STEPS):
             s = self.A @ r / self.lengths
             if np.abs(s).max() <= self.rounding:
                 break
-            p = s + (norm(s) / previous) ** 2 * p
-            previous = norm(s)
-            q = ((p / self.lengths).conj() @ self.A).conj()
-            r = r - np.vdot(q, r) / np.vdot(q, q) * q
-            if norm(start - r) > distance:
+            s_sq = np.vdot(s, s).real
+            p = s + s_sq / previous * p
+            previous = s_sq
+            q = (transposed @ (p / self.lengths).conj()).conj()
+            q_sq = np.vdot(q, q).real
+            alpha = np.vdot(q, r) / q_sq
+            r = r - alpha * q
+            gain += abs(alpha) ** 2 * q_sq
+            if gain > distance**2:
                 return True
         return False
 
@@ -344,12 +374,15 @@ class _Test:
         while True:
             wait = max(self.due - path.steps, 0)
             moves = np.abs(multipliers[wait:]) * self.lengths[rows[wait:]]
-            if not (short := moves <= self.short).any():
+            short = moves <= self.short
+            if not short.any():
                 return path.collect(rows, multipliers)
             k = wait + short.argmax()
             path.collect(rows[:k], multipliers[:k])
-            rows, multipliers, r = rows[k:], multipliers[k:], path.residual()
-            self.due, self.passed = path.steps + 1 + path.steps // 8, self.holds(r)
+            rows, multipliers = rows[k:], multipliers[k:]
+            r = path.residual()
+            self.passed = self.holds(r)
+            self.due = path.steps + 1 + path.steps // 8
             # If the engine's next step is not the one that x asks for, start again from x.
             asked = (self.A[rows[:1]] @ r)[0] / self.lengths[rows[0]] ** 2
             if self.passed or abs(asked) > 2 * abs(multipliers[0]):

@@ -40,7 +40,9 @@ def norm(v: Vector) -> float:
     if 1e-280 < square < math.inf:
         return math.sqrt(square)
     size = magnitude(v)
-    return size * float(np.linalg.norm(v.view(np.float64) / size)) if 0 < size < math.inf else size
+    if not 0 < size < math.inf:
+        return size
+    return size * float(np.linalg.norm(v.view(np.float64) / size))
 
 
 def shifted(v: np.ndarray, exponent: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What a method is. Both engines, the command line and the figures read this one table."""
 
+import math
 from collections.abc import Callable, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -32,7 +33,7 @@ Order = Callable[[Vector, Any, int], Iterator[Vector]]
 def in_turn(norms_sq: Vector, rng: None, count: int) -> Iterator[Vector]:
     """Take the rows as they stand."""
     m = len(norms_sq)
-    sweeps = np.arange(m)[None].repeat(-(-count // m), axis=0).ravel()
+    sweeps = np.arange(m)[None].repeat(math.ceil(count / m), axis=0).ravel()
     while True:
         yield sweeps
 

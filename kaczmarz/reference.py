@@ -134,7 +134,8 @@ def steps(
 ) -> Iterator[Step]:
     """Start any built-in method, which ignores a `theta` or `rng` that it has no use for."""
     method = TABLE[method] if isinstance(method, str) else method
-    data, move = (A, b, x, norms_sq), move or project
+    data = (A, b, x, norms_sq)
+    move = move or project
     if method.rule is Rule.LARGEST:
         return gk(*data, rng if method.draws else None, move)
     if method.rule is Rule.RELAXED:
@@ -146,7 +147,8 @@ def steps(
 
 def run(system: System, task: Task) -> Outcome:
     """Take steps until the stopping test holds, the cap is reached or a callback objects."""
-    A, b, x, method = system.A, system.b, system.x0.copy(), task.method
+    A, b, method = system.A, system.b, task.method
+    x = system.x0.copy()
     if method.rule is Rule.OWN:
         return _run_own(system, task, x)
 
@@ -190,7 +192,8 @@ def _follow(
         met = (norm(r) if testing else error_norm(system, x)) <= task.goal
         if met or last:
             break
-        before, (i, candidates, r) = r, next(walk)
+        before = r
+        i, candidates, r = next(walk)
         k += 1
         if task.trace:
             rows.append(i)

@@ -166,12 +166,12 @@ def run(system: System, task: Task, engine: str) -> Outcome:
         return reference.run(system, task)
     if tiny and not _compiler_is_loaded():
         source = getattr(task.rng, "bit_generator", None)
-        state = source and source.state
+        state = None if source is None else source.state
         outcome = reference.run(system, task._replace(maxiter=min(task.maxiter, TRIAL_STEPS)))
         ended = outcome.status is not Status.MAXITER or outcome.iterations == task.maxiter
         if ended or task.collect:
             return outcome
-        if source:  # start afresh, so that the result is the compiled engine's own
+        if source is not None:  # start afresh, so that the result is the compiled engine's own
             source.state = state
     from . import compiled
 
@@ -225,7 +225,9 @@ def _residual_goal(system: System, rtol: float, atol: float) -> tuple[float, boo
     tolerance = max(rtol * (whole or size), atol)
     if floor > tolerance or floor == math.inf:
         return max(rtol * size, atol), False
-    return tolerance * math.sqrt(1 - (floor / tolerance) ** 2) if floor else tolerance, True
+    if floor:
+        tolerance *= math.sqrt(1 - (floor / tolerance) ** 2)
+    return tolerance, True
 
 
 def _result(system: System, outcome: Outcome, consistent: bool) -> Result:

@@ -70,18 +70,21 @@ def prepare(
     with np.errstate(all="ignore"):
         norms_sq = row_norms_sq(A)  # in the usual case, the only pass over A
     ordinary = 4.0**-safe < norms_sq.min() and norms_sq.max() < 4.0**safe
-    rows, floor, a_exponent = np.arange(m), 0.0, 0
+    rows = np.arange(m)
+    floor = 0.0
+    a_exponent = 0
     if not ordinary:
         sizes = row_sizes(A)
         a_exponent = _central_exponent(sizes, safe)
         if not sizes.all():
-            rows, floor = np.flatnonzero(sizes), norm(b[sizes == 0])
+            rows = np.flatnonzero(sizes)
+            floor = norm(b[sizes == 0])
             A, b, norms_sq = A[rows], b[rows], norms_sq[rows]
-        if a_exponent and isinstance(A, np.ndarray):
-            A = shifted(A, -a_exponent)
-        elif a_exponent:
-            A = type(A)((shifted(A.data, -a_exponent), A.indices, A.indptr), shape=A.shape)
         if a_exponent:
+            if isinstance(A, np.ndarray):
+                A = shifted(A, -a_exponent)
+            else:
+                A = type(A)((shifted(A.data, -a_exponent), A.indices, A.indptr), shape=A.shape)
             norms_sq = row_norms_sq(A)
 
     x_exponent = _solution_exponent(b, None if ordinary else norms_sq, a_exponent, points)

@@ -29,8 +29,10 @@ def run(system: System, task: Task) -> Outcome:
     x = aligned(system.x0.shape, b.dtype)
     x[:] = system.x0
     log = np.empty(min(BATCH_STEPS, task.maxiter), LOG)
-    plan, rng = (Plan(system, task), task.generator()) if greedy else (None, None)
-    uniforms, history = np.empty(0), []
+    plan = Plan(system, task) if greedy else None
+    rng = task.generator() if greedy else None  # `Blind` draws its own rows
+    uniforms = np.empty(0)
+    history = []
     stepper: Stepper | None = None
     k, stopped = 0, False
     while True:
@@ -44,20 +46,23 @@ def run(system: System, task: Task) -> Outcome:
         if distance <= task.goal or last:
             break
 
-        kind = plan.choose(k, distance, int(log["set_size"][0]) if k else 1) if plan else Blind
+        kind: type[Stepper] = Blind
+        if plan is not None:
+            set_size = int(log["set_size"][0]) if k else 1
+            kind = plan.choose(k, distance, set_size)
         try:
             if stepper is None or type(stepper) is not kind:
                 stepper = kind(system, task, x, k)
             stepper.restart(r, error, k)
-            cost = stepper.cost + (A.size + len(b)) * task.trace
-            batch = 1 if task.callback else min(BATCH_STEPS, max(1, BATCH_WORK // cost))
+            batch = _batch_size(system, task, stepper)
             taken = asked = 0
             while taken == asked and k < task.maxiter:
                 if not len(uniforms):
                     uniforms = rng.random(len(log)) if rng else np.zeros(len(log))
                 asked = min(batch, task.maxiter - k, len(uniforms))
                 taken = stepper.advance(log[:asked], uniforms)
-                k, uniforms = k + taken, uniforms[taken:]
+                k += taken
+                uniforms = uniforms[taken:]
                 if task.trace:
                     history.append(log[:taken].copy())
                 if task.collect is not None:
@@ -83,3 +88,13 @@ def run(system: System, task: Task) -> Outcome:
             errors=np.append(np.sqrt(np.abs(steps["error_sq"])), error),
         )
     return Outcome(x, k, ending(distance <= task.goal, stopped), residual_norm, trace)
+
+
+def _batch_size(system: System, task: Task, stepper: Stepper) -> int:
+    """Return the most steps that may be taken without a return to Python."""
+    if task.callback:
+        return 1
+    cost = stepper.cost
+    if task.trace:
+        cost += system.A.size + len(system.b)
+    return min(BATCH_STEPS, max(1, BATCH_WORK // cost))

@@ -50,6 +50,7 @@ def sweep(
     Only a trace needs the log.
     """
     state = states[0]
+    # A step of length zero gives the first row's product, rounded as all later ones are.
     product = add_row(state, A, rows[0, 0], x[0] * 0.0, x, box, rows[0, 0])
     for k in range(len(log)):
         if state.age and state.error_sq < state.error_alarm:
@@ -70,8 +71,10 @@ def sweep(
             elif abs_sq(r_j) > abs_sq(r_i):
                 i, r_i, size = j, r_j, 1
         _see(state, r_i)
-        alpha = log_step(state, log[k * state.tracing], i, size, r_i, norms_sq[i], misfit[i])
-        product = add_row(state, A, i, alpha, x, box, rows[min(k + 1, len(log) - 1), 0])
+        entry = log[k if state.tracing else 0]
+        alpha = log_step(state, entry, i, size, r_i, norms_sq[i], misfit[i])
+        next_row = rows[min(k + 1, len(log) - 1), 0]
+        product = add_row(state, A, i, alpha, x, box, next_row)
     return len(log)
 
 
@@ -80,7 +83,8 @@ class Blind(Stepper):
 
     def __init__(self, system: System, task: Task, x: Vector, k: int) -> None:
         super().__init__(system, task, x, k)
-        A, self.sample = system.A, task.method.sample
+        A = system.A
+        self.sample = task.method.sample
         self.arrays = (stored(A), system.b, x, self.box, self.misfit, system.norms_sq)
         width = len(x) if isinstance(A, np.ndarray) else int(np.diff(A.indptr).max())
         self.cost = self.sample * (2 * width + 200)  # the constant bounds the rows drawn ahead
@@ -96,7 +100,8 @@ class Blind(Stepper):
         self.rows = next(self.order)
 
     def advance(self, log: Vector, uniforms: Vector) -> int:
-        parts, missing = [self.rows], len(log) * self.sample - len(self.rows)
+        parts = [self.rows]
+        missing = len(log) * self.sample - len(self.rows)
         while missing > 0:
             parts.append(next(self.order))
             missing -= len(parts[-1])

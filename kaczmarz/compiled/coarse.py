@@ -56,7 +56,8 @@ def round_displacement(x: Vector, anchor: Vector, direction: np.ndarray) -> tupl
         square += d * d
         x_sq += x[j] * x[j]
     length = np.sqrt(square) + 1e-150  # the squares of a smaller d may have underflowed
-    scale, lost_sq = QUANTUM / length, 0.0
+    scale = QUANTUM / length
+    lost_sq = 0.0
     for j in range(n):
         d = (x[j] - anchor[j]) * scale
         direction[0, j] = np.int32(np.rint(d))
@@ -64,7 +65,9 @@ def round_displacement(x: Vector, anchor: Vector, direction: np.ndarray) -> tupl
     if len(direction) == 2:
         for j in range(0, n, 2):
             real, imaginary = direction[0, j], direction[0, j + 1]
-            direction[0, j + 1], direction[1, j], direction[1, j + 1] = -imaginary, imaginary, real
+            direction[0, j + 1] = -imaginary
+            direction[1, j] = imaginary
+            direction[1, j + 1] = real
     row_length = QUANTUM + 0.5 * np.sqrt(n)
     slip = np.sqrt(lost_sq) / scale + (n + 4) * EPS * (2.0 * np.sqrt(x_sq) + length)
     return 1 / scale, 1.001 * np.sqrt(len(direction)) * (0.5 * one_norm + slip * row_length)
@@ -79,14 +82,19 @@ def multiply(context: Any, panels: Any, p: Any, pairs: Any, product: Any) -> Any
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        matrix, vector, out = (
-            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2, 3)
-        )
+        def array_argument(i: int) -> Any:
+            return context.make_array(signature.args[i])(context, builder, arguments[i])
+
+        matrix, vector, out = array_argument(0), array_argument(2), array_argument(3)
         words = ir.VectorType(ir.IntType(32), PANEL)
-        halves, wide = (ir.VectorType(ir.IntType(bits), 2 * PANEL) for bits in (16, 32))
+        halves = ir.VectorType(ir.IntType(16), 2 * PANEL)
+        wide = ir.VectorType(ir.IntType(32), 2 * PANEL)
 
         def pick(value: Any, lanes: Any) -> Any:
             return builder.shuffle_vector(value, value, ir.Constant(words, list(lanes)))
+
+        def widen(value: Any) -> Any:
+            return builder.sext(builder.bitcast(value, halves), wide)
 
         def block(array: Any, index: Any) -> Any:
             return builder.gep(builder.bitcast(array.data, words.as_pointer()), [index])
@@ -98,8 +106,10 @@ def multiply(context: Any, panels: Any, p: Any, pairs: Any, product: Any) -> Any
             a = builder.load(block(matrix, builder.add(first, column.index)), align=4)
             pair = builder.load(builder.gep(vector.data, [column.index]))
             d = pick(builder.insert_element(words(None), pair, ir.IntType(32)(0)), [0] * PANEL)
-            terms = builder.mul(*(builder.sext(builder.bitcast(v, halves), wide) for v in (a, d)))
-            sums = builder.add(*(pick(terms, range(half, 2 * PANEL, 2)) for half in (0, 1)))
+            terms = builder.mul(widen(a), widen(d))
+            even = pick(terms, range(0, 2 * PANEL, 2))
+            odd = pick(terms, range(1, 2 * PANEL, 2))
+            sums = builder.add(even, odd)
             builder.store(builder.add(builder.load(total), sums), total)
         builder.store(builder.load(total), block(out, arguments[1]), align=4)
 

@@ -1,5 +1,7 @@
 """Greedy steps through rows of the Gram matrix A A*, and without them."""
 
+import math
+
 import numpy as np
 
 from ..engine import Task
@@ -43,7 +45,8 @@ class Direct(Greedy):
 
     def __init__(self, system: System, task: Task, x: Vector, k: int) -> None:
         super().__init__(system, task, x, k)
-        self.y, self.cost = np.zeros_like(system.b), 4 * len(system.b)
+        self.y = np.zeros_like(system.b)
+        self.cost = 4 * len(system.b)
         self.gram = np.empty((0, len(self.y)), x.dtype)
 
     def advance(self, log: Vector, uniforms: Vector) -> int:
@@ -51,7 +54,7 @@ class Direct(Greedy):
 
     def settle(self) -> None:
         A, x, y = self.system.A, self.x, self.y
-        (used,) = (y != 0).nonzero()
+        used = (y != 0).nonzero()[0]
         if len(used) == 1:
             columns, entries = row(A, used[0])
             x[columns] += y[used[0]] * entries.conj()
@@ -67,14 +70,21 @@ class Gram(Direct):
 
     def __init__(self, system: System, task: Task, x: Vector, k: int) -> None:
         super().__init__(system, task, x, k)
-        A, kept = system.A, rows_kept(system.A)
+        A = system.A
+        m, kept = len(A), rows_kept(A)
         # Rows start on cache lines, an odd number apart, or a column would crowd into few of them.
-        line = 64 // A.itemsize
-        self.gram = aligned((kept, (-(-len(A) // line) | 1) * line), A.dtype)
-        gram = self.gram[:, : len(A)]
+        entries_per_line = 64 // A.itemsize
+        lines = math.ceil(m / entries_per_line)
+        if lines % 2 == 0:
+            lines += 1
+        self.gram = aligned((kept, lines * entries_per_line), A.dtype)
+        gram = self.gram[:, :m]
         # BLAS knows that a real block on the diagonal is symmetric. A complex one needs a copy.
-        most = len(A) if A.dtype.kind == "f" else len(A) // 4
-        height = max(1, min(most, BLAS_WORK // (A.size * (A.itemsize // 8) ** 2)))
+        if A.dtype.kind == "f":
+            height = min(m, BLAS_WORK // A.size)
+        else:  # and each of its multiplications is four real ones
+            height = min(m // 4, BLAS_WORK // (4 * A.size))
+        height = max(1, height)
         for start in range(0, kept, height):
             end = min(start + height, kept)
             block = A[start:end].conj()

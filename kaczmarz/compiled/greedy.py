@@ -16,11 +16,20 @@ from .jit import strict, vectorized
 from .rows import abs_sq
 from .stepper import DROP, Stepper
 
+# Prices, in the units of `plan`.
+#: One nonzero of SciPy's sparse product.
+SPARSE_ENTRY = 6
+#: The passes over vectors that go with a refresh, for each row and each unknown.
+VECTOR_ENTRY = 10
+#: Leaving a loop for Python, and entering it again.
+RETURN_TO_PYTHON = 200_000
+
 
 def refresh_price(A: Matrix) -> int:
     """Price the return to Python for a residual computed from x, in the units of `plan`."""
-    product = A.size if isinstance(A, np.ndarray) else 6 * A.nnz
-    return (product + 10 * sum(A.shape)) * (A.dtype.itemsize // 8) + 200_000
+    product = A.size if isinstance(A, np.ndarray) else SPARSE_ENTRY * A.nnz
+    parts = A.dtype.itemsize // 8  # a complex number has two parts
+    return (product + VECTOR_ENTRY * sum(A.shape)) * parts + RETURN_TO_PYTHON
 
 
 @strict
@@ -82,7 +91,8 @@ def choose(
         top = key if key > top else top
     threshold = threshold_of(state, top, residual_sq)
 
-    size, total, shortest = 0, 0.0, rows[0]
+    size, total = 0, 0.0
+    shortest = rows[0]
     for c in range(count):
         j = rows[c]
         square = abs_sq(r[j])
@@ -135,14 +145,16 @@ class Greedy(Stepper):
         super().__init__(system, task, x, k)
         m = len(system.b)
         relaxed = task.method.rule is Rule.RELAXED
-        self.state["relaxed"], self.state["theta"] = relaxed, task.method.theta
+        self.state["relaxed"] = relaxed
+        self.state["theta"] = task.method.theta
         self.state["draws"] = task.method.draws
         if task.method.theta < 1:
             self.state["frobenius_sq"] = system.norms_sq.sum()
         self.state["max_age"] = max(8192, 4 * m)
         self.r = np.empty_like(system.b)
         weights = 1 / system.norms_sq if relaxed else np.ones(m)
-        keys, rows = np.empty(m), np.zeros(m + 1, np.int64)
+        keys = np.empty(m)
+        rows = np.zeros(m + 1, np.int64)
         #: The arrays that every greedy loop takes.
         self.shared = (self.r, self.misfit, system.norms_sq, weights, keys, rows)
 

@@ -16,9 +16,12 @@ def stored(A: Matrix) -> Any:
     """
     if isinstance(A, np.ndarray):
         return frozen(A)
-    *indices, entries = compressed(A)
-    unsigned = (np.ascontiguousarray(v).view(f"u{v.itemsize}") for v in indices)
-    return tuple(frozen(v) for v in (*unsigned, entries))
+    starts, indices, entries = compressed(A)
+    return frozen(_unsigned(starts)), frozen(_unsigned(indices)), frozen(entries)
+
+
+def _unsigned(indices: Vector) -> Vector:
+    return np.ascontiguousarray(indices).view(f"u{indices.itemsize}")
 
 
 @strict

@@ -1,5 +1,6 @@
 """Greedy steps on a dense matrix, with a coarse copy that rules out nearly every row."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ _ROW_BITS = 2**36 - 1
 @vectorized
 def _estimate(r_j: Any, product: np.ndarray, j: int, scale: float) -> float:
     if isinstance(r_j, complex):
-        real, imaginary = r_j.real - scale * product[0, j], r_j.imag - scale * product[1, j]
+        real = r_j.real - scale * product[0, j]
+        imaginary = r_j.imag - scale * product[1, j]
         return np.sqrt(real * real + imaginary * imaginary)
     else:
         return abs(r_j - scale * product[0, j])
@@ -37,8 +39,9 @@ def _enclose(
         estimate = _estimate(r[j], product, j, units[j] * unit)
         total += estimate * estimate
         high = estimate + radius * units[j]
-        keys[j] = key = high * high * weights[j]
-        bits = np.float64(key).view(np.int64) & ~_ROW_BITS | j
+        key = high * high * weights[j]
+        keys[j] = key
+        bits = (np.float64(key).view(np.int64) & ~_ROW_BITS) | j
         top = bits if bits > top else top
     return top & _ROW_BITS, np.sqrt(total)
 
@@ -73,8 +76,10 @@ def screened_steps(
         for c in range(count):
             exact[rows[c]] = b[rows[c]] - dot(A, rows[c], x)
         i, size = choose(state, exact, norms_sq, rows, count, low, uniforms[k])
-        if state.theta < 1.0 and choose(state, exact, norms_sq, rows, size, high, 0.0)[1] < size:
-            return k  # the set depends on digits of ‖r‖ that the estimate lacks
+        if state.theta < 1.0:
+            _, least_size = choose(state, exact, norms_sq, rows, size, high, 0.0)
+            if least_size < size:
+                return k  # the set depends on digits of ‖r‖ that the estimate lacks
         state.waste += count - size
         if state.tracing:
             state.residual_sq = whole_residual_sq(A, b, x)
@@ -88,12 +93,14 @@ class Screened(Greedy):
 
     def __init__(self, system: System, task: Task, x: Vector, k: int) -> None:
         super().__init__(system, task, x, k)
-        A, units = frozen(system.A), np.sqrt(system.norms_sq) * (1 / QUANTUM)
-        self.cost, self.parts = A.size, x.view(np.float64)
+        A = frozen(system.A)
+        units = np.sqrt(system.norms_sq) * (1 / QUANTUM)
+        self.cost = A.size
+        self.parts = x.view(np.float64)
         self.anchor = self.parts.copy()
-        width = len(self.parts) + len(self.parts) % 2
+        width = len(self.parts) + len(self.parts) % 2  # entries are read in pairs
         entries = np.zeros((PANEL, width), np.int16)
-        panels = aligned((-(-len(A) // PANEL), width // 2, PANEL), np.int32)
+        panels = aligned((math.ceil(len(A) / PANEL), width // 2, PANEL), np.int32)
         quantize(A.view(np.float64), units, panels, entries, entries.view(np.int32))
         direction = np.zeros((len(self.parts) // len(x), width), np.int16)
         product = aligned((len(direction), len(panels) * PANEL), np.int32)

@@ -12,6 +12,14 @@ from .jit import loop, strict
 from .rows import abs_sq, clip, stored
 from .stepper import DROP, MARGIN, log_step
 
+# Prices, in the units of `plan`.
+#: Updating one residual.
+UPDATE = 8
+#: The same, if its matches in the tournament tree must be replayed.
+TREE_UPDATE = 100
+#: A tree beats a scan if the average step makes fewer than m / TREE_SHARE updates.
+TREE_SHARE = 32
+
 
 @strict
 def _replay(tree: Vector, node: int, key: float) -> None:
@@ -29,7 +37,8 @@ def _replay(tree: Vector, node: int, key: float) -> None:
 @strict
 def _descend(tree: Vector, cutoff: float, rows: Vector, most: int) -> int:
     """List, in order, at most `most` leaves whose key reaches the cutoff."""
-    leaves, node, count = len(tree) // 2, 1, 0
+    leaves = len(tree) // 2
+    node, count = 1, 0
     while True:
         if tree[np.uint64(node)] >= cutoff:
             if node < leaves:
@@ -89,7 +98,8 @@ def sparse_steps(
         i, size = choose(state, r, norms_sq, rows, count, residual_sq, uniforms[k])
         alpha = log_step(state, log[k], i, size, r[i], norms_sq[i], misfit[i])
         for p in range(row_starts[i], row_starts[i + 1]):
-            column, move = row_columns[p], alpha * row_entries[p].conjugate()
+            column = row_columns[p]
+            move = alpha * row_entries[p].conjugate()
             value, gain = clip(box, column, x[column] + move)
             if box is not None:
                 move = value - x[column]
@@ -118,8 +128,12 @@ class Sparse(Greedy):
         self.cost = 4 * (A.nnz + m)
         heights = np.bincount(A.indices)
         touched = np.add.reduceat(heights[A.indices], A.indptr[:-1])  # updates in a row's step
-        leaves = 1 << (m - 1).bit_length() if 32 * touched.sum() < m * m else 0
-        heavy = touched * (100 if leaves else 8) > refresh_price(A)
+        if TREE_SHARE * touched.sum() < m * m:
+            leaves = 2 ** (m - 1).bit_length()  # the first power of two that holds m
+            heavy = touched * TREE_UPDATE > refresh_price(A)
+        else:
+            leaves = 0
+            heavy = touched * UPDATE > refresh_price(A)
         self.order = None
         if leaves and not task.method.draws and (np.diff(system.norms_sq) < 0).any():
             self.order = order = system.norms_sq.argsort(kind="stable")
@@ -134,4 +148,6 @@ class Sparse(Greedy):
         return taken
 
     def restart(self, r: Vector | None, error: float, k: int) -> None:
-        super().restart(r if r is None or self.order is None else r[self.order], error, k)
+        if r is not None and self.order is not None:
+            r = r[self.order]
+        super().restart(r, error, k)

@@ -26,8 +26,14 @@ STATE = np.dtype(
         ("age", np.int64),  # steps since the residual was computed from x
         ("max_age", np.int64),
         ("waste", np.int64),  # rows rechecked in vain since then
-        *((name, np.int64) for name in ("steps", "sweep", "test_at", "window", "seen", "due")),
-        *((name, np.float64) for name in ("seen_sq", "quiet_sq")),  # as in `engine.Watch`
+        ("steps", np.int64),  # this and the next seven are the fields of `engine.Watch`
+        ("sweep", np.int64),
+        ("test_at", np.int64),
+        ("window", np.int64),
+        ("seen", np.int64),
+        ("due", np.int64),
+        ("seen_sq", np.float64),
+        ("quiet_sq", np.float64),
         ("omega", np.float64),
         ("theta", np.float64),
         ("frobenius_sq", np.float64),
@@ -71,7 +77,8 @@ def log_step(
     """
     entry.row, entry.set_size = i, size
     entry.residual_sq, entry.error_sq = state.residual_sq, state.error_sq
-    entry.alpha = alpha = state.omega * r_i / norm_sq
+    alpha = state.omega * r_i / norm_sq
+    entry.alpha = alpha
     state.error_sq += (alpha.conjugate() * (2.0 * misfit - (2.0 - state.omega) * r_i)).real
     state.age += 1
     return alpha
@@ -88,7 +95,8 @@ class Stepper:
         self.misfit = system.b if system.x_star is None else system.b - system.A @ system.x_star
         self.states = np.zeros(1, STATE)
         self.state = self.states[0]
-        self.state["tracing"], self.state["omega"] = task.trace, task.omega
+        self.state["tracing"] = task.trace
+        self.state["omega"] = task.omega
         self.box = None if system.bounds is None else (*system.bounds, system.x_star)
 
     def advance(self, log: Vector, uniforms: Vector) -> int:
@@ -103,10 +111,12 @@ class Stepper:
         state, x_star, goal = self.state, self.system.x_star, self.goal
         state["age"] = state["waste"] = state["residual_peak"] = 0
         if x_star is None:
-            state["error_alarm"], state["residual_alarm"] = -np.inf, goal * goal
+            state["error_alarm"] = -np.inf
+            state["residual_alarm"] = goal * goal
         else:
             # Ring early by more than the running error can be off, so no step is missed.
-            square, noise = error * error, EPS * error * norm(x_star)
+            square = error * error
+            noise = EPS * error * norm(x_star)
             alarm = goal * goal + DROP * square + 64 * noise
             # Near rounding level ring sooner still, so that a trace keeps its digits.
             state["error_alarm"] = max(alarm, min(1e6 * noise, square / 4))

@@ -1,5 +1,6 @@
 """Run GK in floating point and compare every step with Theorem 1."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -118,15 +119,18 @@ def check_theorem1(
     space = row_space(system.A)
     x_star = space.solve(system.b)
     rounding_level = _rounding_level(system, space, x_star)
-    lam, m, norms_sq = strength * space.sigma[-1] ** 2, system.shape[0], system.norms_sq
+    lam = strength * space.sigma[-1] ** 2
+    m, norms_sq = system.shape[0], system.norms_sq
 
     x = system.x0.copy()
     walk = _walk(system, x, rule)
     errors = [norm(x - x_star) ** 2]
-    log: list[tuple[Any, ...]] = []
-    slack, r = [], system.b - system.A @ x
+    log: dict[str, list[Any]] = defaultdict(list)
+    slack = []
+    r = system.b - system.A @ x
     while True:
-        k, error = len(log), np.sqrt(errors[-1])
+        k = len(errors) - 1
+        error = np.sqrt(errors[-1])
         eta = rounding_level(k)
         ends = {
             "tolerance": errors[-1] <= res_tol * errors[0],
@@ -143,16 +147,25 @@ def check_theorem1(
         quotient = residual_sq / (lam * errors[-1]) if lam else np.inf
         slack.append((dynamic_range, quotient, len(R) * tied.sum() / tied.min()))
         errors.append(norm(x - x_star) ** 2)
-        factors = bounds.step_factor(lam, m, k, tied), bounds.sharp_factor(lam, m, k, tied)
-        last_row_missed = abs(r[i]) > eta * np.sqrt(norms_sq[i])
-        move_sq = norm(x - before) ** 2
-        log.append((i, len(R), tied.sum(), *factors, 4 * eta * error, move_sq, last_row_missed))
+        log["row"].append(i)
+        log["set size"].append(len(R))
+        log["set norms"].append(tied.sum())
+        log["step factor"].append(bounds.step_factor(lam, m, k, tied))
+        log["sharp factor"].append(bounds.sharp_factor(lam, m, k, tied))
+        log["allowance"].append(4 * eta * error)
+        log["move"].append(norm(x - before) ** 2)
+        log["row missed"].append(abs(r[i]) > eta * np.sqrt(norms_sq[i]))
 
-    rows, sizes, sums, step, sharp, allowed, moves_sq, missed = np.array(log).reshape(-1, 8).T
+    sizes = np.array(log["set size"], float)
+    sums = np.array(log["set norms"])
+    step = np.array(log["step factor"])
+    sharp = np.array(log["sharp factor"])
+    allowed = np.array(log["allowance"])
+    moves_sq = np.array(log["move"])
     E = np.array(errors)
     k_step = E[0] * bounds.k_step_bounds(lam, m, sizes, sums)
     carried = np.zeros(len(E))  # earlier allowances shrink with the bound
-    for k in range(len(log)):
+    for k in range(len(step)):
         carried[k + 1] = max(step[k], 0) * carried[k] + allowed[k]
     broken = E[1:] > step * E[:-1] + allowed
     violations = {
@@ -161,17 +174,19 @@ def check_theorem1(
         "k steps": k_step + carried < E,
         "sharper": E[1:] > sharp * E[:-1] + allowed,
         "pythagoras": np.abs(E[:-1] - E[1:] - moves_sq) > allowed,
-        "last row": missed,
+        "last row": np.array(log["row missed"]),
     }
-    squared_x, squared_A = 2 * system.x_exponent, 2 * (system.b_exponent - system.x_exponent)
+    # The powers of two that bring squares of x, and of A, back to the caller's scale.
+    squared_x = 2 * system.x_exponent
+    squared_A = 2 * (system.b_exponent - system.x_exponent)
     lambda_min, beta = shifted(np.array([space.sigma[-1] ** 2, sums.max(initial=0)]), squared_A)
     return Theorem1Check(
         errors=shifted(E, squared_x),
         step_factors=step,
         sharp_factors=sharp,
         k_step_bounds=shifted(k_step, squared_x),
-        allowances=shifted(allowed.copy(), squared_x),
-        rows=system.rows[rows.astype(int)],
+        allowances=shifted(allowed, squared_x),
+        rows=system.rows[np.array(log["row"], int)],
         set_sizes=sizes.astype(int),
         lambda_min=float(lambda_min),
         alpha=int(sizes.max(initial=0)),
@@ -190,7 +205,8 @@ def _walk(system: System, x: Vector, rule: Rule | None) -> Iterator[reference.St
         return
     r = b - A @ x
     while True:
-        r_sq, i = abs_sq(r), rule(r, norms_sq)
+        r_sq = abs_sq(r)
+        i = rule(r, norms_sq)
         reference.project(A, x, i, r[i], norms_sq[i])
         r = b - A @ x
         yield reference.Step(i, np.flatnonzero(r_sq == r_sq.max()), r)
@@ -198,9 +214,11 @@ def _walk(system: System, x: Vector, rule: Rule | None) -> Iterator[reference.St
 
 def _rounding_level(system: System, space: RowSpace, x_star: Vector) -> Callable[[int], float]:
     """Check the theorem's two hypotheses, and return η as a function of the step."""
-    m, x0, lengths = system.shape[0], system.x0, np.sqrt(system.norms_sq)
+    m, x0 = system.shape[0], system.x0
+    lengths = np.sqrt(system.norms_sq)
     largest, smallest = space.sigma[0], space.sigma[-1]
-    gamma, kappa = (max(system.shape) + 4) * EPS, largest / smallest
+    gamma = (max(system.shape) + 4) * EPS
+    kappa = largest / smallest
 
     misfit = system.b - system.A @ x_star
     floor = shifted(np.array([system.floor]), -system.b_exponent)[0]

@@ -40,31 +40,38 @@ def check_exactly(A: Any, b: Any, steps: int = 20, *, strength: Any = 1) -> list
     if prepare(A, b).b.dtype.kind == "c":
         raise TypeError("A and b must be real for the exact check")
     rational = np.frompyfunc(Fraction, 1, 1)
-    A, b = rational(np.array(A, object)), rational(np.array(b, object).ravel())
+    A = rational(np.array(A, object))
+    b = rational(np.array(b, object).ravel())
     m, strength = len(A), Fraction(strength)
     basis, x_star = _row_space(A, b)
-    metric, form = basis @ basis.T, (A @ basis.T).T @ (A @ basis.T)
+    metric = basis @ basis.T
+    form = (A @ basis.T).T @ (A @ basis.T)
 
     def lambda_at_most(t: Fraction) -> bool:
         return not _positive_definite(strength * form - t * metric)
 
     norms_sq = (A * A).sum(axis=1)
     ceiling = _upper_bound(lambda_at_most, strength * norms_sq.sum())
-    x, start = 0 * x_star, x_star @ x_star
-    error, alpha, beta = start, 0, Fraction(0)
+    x = 0 * x_star
+    start = error = x_star @ x_star
+    alpha, beta = 0, Fraction(0)
     taken: list[ExactStep] = []
     while len(taken) < steps and error:
-        k, r = len(taken), b - A @ x
+        k = len(taken)
+        r = b - A @ x
         R = np.flatnonzero(abs(r) == max(abs(r)))
         i = min(R, key=lambda j: norms_sq[j])
         x = x + r[i] / norms_sq[i] * A[i]
-        before, error = error, (x - x_star) @ (x - x_star)
+        before = error
+        error = (x - x_star) @ (x - x_star)
         gain = (1 - error / before) * (m - 1 if k else m)
         weight = len(R) * norms_sq[R].sum()
-        alpha, beta = max(alpha, len(R)), max(beta, norms_sq[R].sum())
+        alpha = max(alpha, len(R))
+        beta = max(beta, norms_sq[R].sum())
         holds = lambda_at_most(gain * weight)
         if k == 0:
-            first, k_step = 1 - ceiling / (weight * m), holds
+            first = 1 - ceiling / (weight * m)
+            k_step = holds
         else:
             later = max(1 - ceiling / (alpha * beta * (m - 1)), Fraction(0))
             k_step = error <= later**k * first * start
@@ -100,6 +107,9 @@ def _upper_bound(is_bound: Callable[[Fraction], bool], high: Fraction) -> Fracti
     low = Fraction(0)
     for _ in range(60):
         middle = (low + high) / 2
-        low, high = (low, middle) if is_bound(middle) else (middle, high)
+        if is_bound(middle):
+            high = middle
+        else:
+            low = middle
     simple = high.limit_denominator(10**6)
     return simple if simple < high and is_bound(simple) else high
