@@ -141,3 +141,14 @@ def test_a_readers_method_sees_the_callers_numbers(a, b):
         yield 0
 
     assert solve([[a]], [b], method).x.tolist() == [b / a]
+
+
+def test_penalty_rows_meet_the_test_early_unless_they_are_scaled(engine):
+    A = np.array([[1e8, 0, 0], [-1, 2, -1], [0, 0, 1e8]])
+    b = np.array([1e8, 0, 3e8])
+    early = solve(A, b, engine=engine)
+    assert (early.status, early.iterations) == ("converged", 2)
+    assert early.x == pytest.approx([1, 0, 3])
+    lengths = np.linalg.norm(A, axis=1)
+    scaled = solve(A / lengths[:, None], b / lengths, engine=engine)
+    assert scaled.x == pytest.approx([1, 2, 3], rel=1e-5)
