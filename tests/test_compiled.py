@@ -278,18 +278,19 @@ def refreshes(monkeypatch):
 @pytest.mark.filterwarnings("ignore:.*is constant to three digits")
 @pytest.mark.parametrize("store", [np.array, sp.csr_array])
 @pytest.mark.parametrize("method", ["ggs", "grcd"])
-def test_a_long_column_costs_no_more_residuals_than_a_short_one(refreshes, method, store):
-    k = np.arange(1440)
-    stamps, b = 1.7e9 + 60 * k, 20 + 0.003 * k + np.cos(k)
-    counts, slopes = [], []
-    for unit in 1, 1.7e9:
+@pytest.mark.parametrize(("m", "ticks"), [(1440, 1), (1440, 1e3), (1440, 1e9), (5, 1)])
+def test_a_long_column_costs_as_few_residuals_as_a_short_one(refreshes, m, ticks, method, store):
+    k = np.arange(m)
+    stamps = ticks * (1.7e9 + 60 * k)  # in seconds, milliseconds or nanoseconds
+    b = 20 + 0.003 * k + np.cos(k)
+    fits = []
+    for unit in 1, stamps[0]:
         refreshes.clear()
-        A = store(np.column_stack([np.ones(1440), stamps / unit]))
+        A = store(np.column_stack([np.ones(m), stamps / unit]))
         result = lstsq(A, b, method, rng=0, maxiter=20_000, engine="compiled")
-        counts.append(len(refreshes))
-        slopes.append(result.x[1] / unit)
-    assert counts[0] <= counts[1] + 2 < 20
-    assert slopes[0] == pytest.approx(slopes[1], rel=1e-3)
+        assert len(refreshes) < result.iterations / 200
+        fits.append(A @ result.x)
+    assert fits[0] == pytest.approx(fits[1], rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["gk", "grk"])

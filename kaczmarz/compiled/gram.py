@@ -7,7 +7,7 @@ import numpy as np
 from ..engine import Task
 from ..linalg import Vector, row
 from ..system import System
-from .greedy import Greedy, choose, gather, scan, threshold_of, wants_refresh
+from .greedy import Greedy, choose, discount_long_rows, gather, scan, threshold_of, wants_refresh
 from .jit import loop
 from .stepper import MARGIN, aligned, log_step
 
@@ -26,6 +26,8 @@ def gram_steps(
     state = states[0]
     for k in range(len(log)):
         top, residual_sq = scan(r, weights, keys)
+        if len(gram):  # otherwise r is new at every step
+            discount_long_rows(state, r, norms_sq, residual_sq)
         if wants_refresh(state, residual_sq):
             return k
         count = gather(keys, MARGIN * threshold_of(state, top, residual_sq), rows)

@@ -115,24 +115,37 @@ def choose(
     return rows[size - 1], size
 
 
+@vectorized
+def _distances_sq(r: Vector, norms_sq: Vector) -> float:
+    """Return the sum of the squared distances from x to the rows' hyperplanes."""
+    total = 0.0
+    for j in range(len(r)):
+        total += abs_sq(r[j]) / norms_sq[j]
+    return total
+
+
+@strict
+def discount_long_rows(state: Any, r: Vector, norms_sq: Vector, residual_sq: float) -> None:
+    """Forget the peak of a running ‖r‖² if its fall has brought x little nearer to the rows.
+
+    The residual of a very long row leaps at the other rows' steps, and vanishes at its own. That
+    costs no digits, since the rounding error of each residual is in proportion to its row's length.
+    """
+    if state.age == 0:
+        state.distances_sq = _distances_sq(r, norms_sq)
+    fallen = residual_sq < DROP * state.residual_peak
+    if fallen and _distances_sq(r, norms_sq) > state.distances_sq / 4:
+        state.residual_peak = residual_sq
+
+
 @strict
 def wants_refresh(state: Any, residual_sq: float) -> bool:
-    """Note ‖r‖², and say whether r should be recomputed from x before the next step.
-
-    A great fall of ‖r‖ leaves few digits of a running r, unless it only undoes a rise. Where one
-    row is far longer than the others, its residual leaps at their steps and vanishes at its own.
-    The rounding of that leap stays in that one entry, where a product with A would put as much.
-    """
+    """Note ‖r‖², and say whether r should be recomputed from x before the next step."""
     state.residual_sq = residual_sq
-    if state.age == 0:
-        state.residual_start = residual_sq
     if residual_sq > state.residual_peak:
         state.residual_peak = residual_sq
-    floor = DROP * state.residual_peak
-    if floor > state.residual_start / 4:
-        floor = state.residual_start / 4
     return state.age > 0 and (
-        residual_sq < state.residual_alarm + floor
+        residual_sq < state.residual_alarm + DROP * state.residual_peak
         or state.error_sq < state.error_alarm
         or state.age >= state.max_age
     )

@@ -7,7 +7,16 @@ import numpy as np
 from ..engine import Task
 from ..linalg import Vector
 from ..system import System
-from .greedy import Greedy, choose, gather, refresh_price, scan, threshold_of, wants_refresh
+from .greedy import (
+    Greedy,
+    choose,
+    discount_long_rows,
+    gather,
+    refresh_price,
+    scan,
+    threshold_of,
+    wants_refresh,
+)
 from .jit import loop, strict
 from .rows import abs_sq, clip, stored
 from .stepper import DROP, MARGIN, log_step
@@ -79,15 +88,13 @@ def sparse_steps(
 
     for k in range(len(log)):
         # Beside a tree ‖r‖² is a running sum, which a great fall leaves with few digits.
-        cancelled = residual_sq < DROP * state.residual_peak
-        if leaves and not cancelled:
+        if leaves and residual_sq >= DROP * state.residual_peak:
             top = tree[1]
         else:
             top, residual_sq = scan(r, weights, keys)
+        discount_long_rows(state, r, norms_sq, residual_sq)
         if wants_refresh(state, residual_sq):
             return k
-        if leaves and cancelled:
-            state.residual_peak = residual_sq
         cutoff = MARGIN * threshold_of(state, top, residual_sq)
         if not leaves:
             count = gather(keys, cutoff, rows)

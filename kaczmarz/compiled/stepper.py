@@ -38,7 +38,7 @@ STATE = np.dtype(
         ("theta", np.float64),
         ("frobenius_sq", np.float64),
         ("residual_sq", np.float64),
-        ("residual_start", np.float64),  # ‖r‖² when it was computed from x
+        ("distances_sq", np.float64),  # Σ |r_i|² / ‖A_i‖² when r was computed from x
         ("residual_peak", np.float64),
         ("residual_alarm", np.float64),
         ("error_sq", np.float64),
