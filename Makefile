@@ -8,6 +8,9 @@ READY = $(VENV)/.installed
 PEER = build/peer
 PLATFORMS = x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin aarch64-apple-darwin \
 	x86_64-pc-windows-msvc
+PYTHONS = 3.11 3.12 3.13 3.14 3.15
+# The last Numba with a wheel for Intel Macs has none for a later Python.
+INTEL_MAC_PYTHONS = 3.11 3.12 3.13
 
 .NOTPARALLEL:
 .PHONY: help setup book verify test lint bench lab lock wheels reference
@@ -51,13 +54,17 @@ lock: $(READY) ## Maintainers: update requirements.lock from pyproject.toml
 		--custom-compile-command "make lock" pyproject.toml -o requirements.lock
 
 wheels: $(READY) ## Maintainers: check that the lock is complete, in wheels, on every platform
-	@for platform in $(PLATFORMS); do for python in 3.11 3.12 3.13; do \
-		echo "$$platform, Python $$python"; \
-		resolve="$(BIN)/uv pip compile --quiet --no-header --no-annotate --only-binary :all: \
-			--python-platform $$platform --python-version $$python requirements.lock"; \
-		locked=$$($$resolve --no-deps) && needed=$$($$resolve) || exit 1; \
-		test "$$locked" = "$$needed" || { echo "the lock lacks a package"; exit 1; }; \
-	done; done
+	@for platform in $(PLATFORMS); do \
+		pythons="$(PYTHONS)"; \
+		if [ $$platform = x86_64-apple-darwin ]; then pythons="$(INTEL_MAC_PYTHONS)"; fi; \
+		for python in $$pythons; do \
+			echo "$$platform, Python $$python"; \
+			resolve="$(BIN)/uv pip compile --quiet --no-header --no-annotate --only-binary :all: \
+				--python-platform $$platform --python-version $$python requirements.lock"; \
+			locked=$$($$resolve --no-deps) && needed=$$($$resolve) || exit 1; \
+			test "$$locked" = "$$needed" || { echo "the lock lacks a package"; exit 1; }; \
+		done; \
+	done
 
 reference: $(READY) ## Maintainers: store the results of make book and make bench as the reference
 	$(BIN)/kaczmarz reference
