@@ -95,6 +95,68 @@ def test_numbers_as_fortran_and_others_write_them(saved, form, line, expected):
     assert read_vector(saved(one_row(form, line))).tolist() == expected
 
 
+@pytest.mark.parametrize("letter", ["F", "E", "D", "G", "ES"])
+@pytest.mark.parametrize("form", ["(1P,2{}8.1)", "(+1P2{}8.1)", "(2(1P{}8.1))", "1P, 2{}8.1"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        " 1.5E+00 -2.5D-1",
+        "    15.0    -2.5",
+        " 1.5E+00    -2.5",
+        "      15-.25+000",
+        "15.00000-2.5E-01",
+    ],
+)
+def test_a_scale_factor_applies_to_the_fields_without_an_exponent(saved, letter, form, line):
+    assert read_vector(saved(one_row(form.format(letter), line + "\n"))).tolist() == [1.5, -0.25]
+
+
+@pytest.mark.parametrize(
+    ("form", "line", "expected"),
+    [
+        ("(-2P,2E8.1)", "    0.07 1.0E+00", [7, 1]),
+        ("(0P,2E8.1)", "    0.07 1.0E+00", [0.07, 1]),
+        ("(1X,1P,2E8.1)", "      0.7 1.0E+00", [0.07, 1]),
+        ("(1PE8.1,1PE8.1)", "     0.7    10.0", [0.07, 1]),
+        ("(1PE8.1,0PE8.1)", " 7.0E-02 0.1E+01", [0.07, 1]),
+        ("(1P,2I3)", " 70 10", [70, 10]),
+    ],
+)
+def test_other_scale_factors(saved, form, line, expected):
+    assert read_vector(saved(one_row(form, line + "\n"))).tolist() == expected
+
+
+@pytest.mark.parametrize("form", ["(1PF5.1,0PF5.1)", "(F5.1,1P,F5.1)"])
+def test_a_scale_factor_that_changes_is_not_guessed(saved, form):
+    with pytest.raises(ValueError, match="the scale factor changes"):
+        read_vector(saved(one_row(form, " 15.0 25.0\n")))
+
+
+def test_a_right_hand_side_has_its_own_scale_factor(saved):
+    header = "title\n 4 1 1 1 1\nRUA 1 1 1 0\n(2I2) (1I2) (1P,1E8.1) (2P,1E8.1)\nF 1\n"
+    path = saved(header + " 1 2\n 1\n    15.0\n   300.0\n")
+    assert read_matrix(path).toarray().tolist() == [[1.5]]
+    assert read_vector(path).tolist() == [3]
+
+
+@pytest.mark.parametrize("name", ["A.rra", "A.txt"])
+@pytest.mark.parametrize(
+    "formats",
+    [
+        "3I3             3I1             1P,3D11.4           1P,3D11.4",
+        " 3i3 3i1 1p3d11.4",
+        "(3I3) 3I1 1P 3D11.4 (1P, 3D11.4)",
+        "3I3 (3I1) 3(1PD11.4) 3D11.4",
+    ],
+)
+def test_formats_without_parentheses(saved, name, formats):
+    lines = written(A, "RRA", "F 1", [b]).split("\n")
+    lines[3] = formats
+    path = saved("\n".join(lines), name)
+    assert np.array_equal(read_matrix(path).toarray(), A)
+    assert np.array_equal(read_vector(path), b)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_saved_another_way(saved, encoding):
     content = written(A, "RRA", "F 1", [b]).replace("test", "tést").replace("\n", "  \r\n")
