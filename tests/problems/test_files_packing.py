@@ -12,6 +12,8 @@ from kaczmarz.problems.files import Request, limits, read, read_matrix, read_vec
 
 MATRIX = b"%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1.5\n2 2 -2\n"
 VECTOR = b"%%MatrixMarket matrix array real general\n2 1\n3\n4\n"
+BOEING = b"title\n 3 1 1 1\nrua 2 2 2 0\n(3I2) (2I2) (2F5.1)\n 1 2 3\n 1 2\n  1.5 -2.0\n"
+NOTES = b"% name: Test/w\nThis matrix comes from a survey of 1979.\n"
 PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress}
 
 
@@ -95,6 +97,34 @@ def test_an_archive_of_the_collection(packed):
         assert read_vector(path, variable=name).tolist() == [3, 5]
     with pytest.raises(ValueError, match="no right-hand side"):
         read_vector(packed("w.tar", tar({"w/w.mtx": MATRIX, "w/w_x.mtx": VECTOR})))
+
+
+@pytest.mark.parametrize(("suffix", "content"), [("rb", BOEING), ("mtx", MATRIX)], ids=["rb", "mm"])
+@pytest.mark.parametrize("folder", ["w/", "./w/", "data/", ""])
+@pytest.mark.parametrize("notes", ["w.txt", "README.txt"])
+def test_the_notes_beside_a_matrix_are_passed_over(tmp_path, suffix, content, folder, notes):
+    path, member = tmp_path / "w.tar", f"{folder}w.{suffix}"
+    path.write_bytes(tar({folder + notes: NOTES, member: content}))
+    for variable in None, "w":
+        request = Request("A", variable=variable)
+        assert read(path, request).toarray().tolist() == [[1.5, 0], [0, -2]]
+        assert (request.notes, request.doubts) == ([f"took the member {member!r}"], [])
+
+
+def test_a_right_hand_side_beside_notes(packed):
+    members = {"w/w.rb": BOEING, "w/w.txt": NOTES}
+    assert read_vector(packed("w.tar", tar(members | {"w/w_b.mtx": VECTOR}))).tolist() == [3, 4]
+    with pytest.raises(ValueError, match="no right-hand side"):
+        read_vector(packed("w.tar", tar(members)))
+
+
+def test_a_table_in_text_is_not_taken_for_notes(packed):
+    path = packed("w.tar", tar({"A.mtx": MATRIX, "A.txt": b"5\n6\n", "b.txt": b"3\n4\n"}))
+    assert read_vector(path).tolist() == [3, 4]
+    assert read_vector(path, variable="A.txt").tolist() == [5, 6]
+    path = packed("w.tar", tar({"matrix.txt": b"1 2\n3 4\n", "rhs.mtx": VECTOR}))
+    with pytest.raises(ValueError, match="cannot tell"):
+        read_matrix(path)
 
 
 def test_other_archives(packed):

@@ -20,7 +20,10 @@ _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
-_MATRIX_FILE = re.compile(rf"(?i)(^|/)[^./][^/]*(\.(mtx|mm|mat|np[yz]|[ct]sv|txt|dat)|{SUFFIX})$")
+#: The extensions of the formats that hold only arrays. A .txt file may as well hold prose.
+_ARRAY_SUFFIX = rf"\.(mtx|mm|mat|np[yz])|{SUFFIX}"
+_MATRIX_FILE = re.compile(rf"(?i)(^|/)[^./][^/]*({_ARRAY_SUFFIX}|\.([ct]sv|txt|dat))$")
+_NOTES = ("readme", "notes", "license", "licence")
 
 # Formats that are not read: how each begins, its name, and the way out.
 _FOREIGN = (
@@ -52,7 +55,8 @@ def peek(stream: IO[bytes]) -> bytes:
 def unpacked(stream: IO[bytes], name: str, request: Request) -> tuple[IO[bytes], str]:
     """Return the contents of the file called `name`, and the extension that they go by."""
     if not stream.seekable():
-        pipe, stream = stream, io.BytesIO()
+        pipe = stream
+        stream = io.BytesIO()
         while stream.write(pipe.read(2**20)):
             limits.check_bytes(stream.tell())
     for magic, opener in _OPENERS.items():
@@ -68,28 +72,56 @@ def unpacked(stream: IO[bytes], name: str, request: Request) -> tuple[IO[bytes],
             limits.check_bytes(member.size)
             file = archive.extractfile(member)
             assert file is not None
-            stream, name = io.BytesIO(file.read()), member.name
+            stream = io.BytesIO(file.read())
+            name = member.name
     return stream, PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
 
 
 def _member(archive: tarfile.TarFile, request: Request) -> tarfile.TarInfo:
     """Choose a file. In the collection's archives NAME/NAME.mtx is A, and NAME/NAME_b.mtx is b."""
-    found = [m for m in archive if m.isfile() and _MATRIX_FILE.search(m.name)]
-    names, collection = [], False
-    for path in (PurePosixPath(member.name) for member in found):
-        name = re.sub(f"^{re.escape(path.parent.name)}_(?!A$)", "", path.stem)
-        if path.stem == path.parent.name:
-            name, collection = "A", len(found) > 1 or path.suffix == ".mtx"
-        aliases = str(path), path.name, path.stem
-        names.append(request.variable if request.variable in aliases else name)
+    files = [member for member in archive if member.isfile() and _MATRIX_FILE.search(member.name)]
+    files = _without_notes(files, request)
+    paths = [PurePosixPath(member.name) for member in files]
+    names = [_variable(path, request) for path in paths]
+    if request.wanted == "b" and not request.variable and "b" not in names:
+        for path in paths:
+            if path.stem == path.parent.name and (len(paths) > 1 or path.suffix == ".mtx"):
+                raise ValueError("the archive holds no right-hand side")
+
     counts = Counter(names)
-    members = {n if counts[n] == 1 else m.name: m for n, m in zip(names, found, strict=True)}
-    if collection and not request.variable and request.wanted == "b" and "b" not in names:
-        raise ValueError("the archive holds no right-hand side")
+    members = {}
+    for name, member in zip(names, files, strict=True):
+        members[name if counts[name] == 1 else member.name] = member
     # The shapes are unknown, so only the name can decide.
     member = members[variables.choose(dict.fromkeys(members, ()), request)]
-    request.notes[-1], request.variable = f"took the member {member.name!r}", None
+    request.notes[-1] = f"took the member {member.name!r}"
+    request.variable = None  # it has been used, and does not apply within the member
     return member
+
+
+def _without_notes(files: list[tarfile.TarInfo], request: Request) -> list[tarfile.TarInfo]:
+    """Leave out NAME.txt and README.txt beside an array NAME.mtx, unless they are asked for."""
+    paths = [PurePosixPath(member.name) for member in files]
+    arrays = {path.stem for path in paths if re.fullmatch(_ARRAY_SUFFIX, path.suffix.lower())}
+
+    def is_notes(path: PurePosixPath) -> bool:
+        if path.suffix.lower() != ".txt" or not arrays:
+            return False
+        if path.stem in arrays:  # the stem alone asks for the array
+            return request.variable not in (str(path), path.name)
+        return path.stem.lower() in _NOTES and not request.variable
+
+    return [member for member, path in zip(files, paths, strict=True) if not is_notes(path)]
+
+
+def _variable(path: PurePosixPath, request: Request) -> str:
+    """Return the name that a member goes by: the caller's for it, or else its part in a problem."""
+    if request.variable and request.variable in (str(path), path.name, path.stem):
+        return request.variable
+    if path.stem == path.parent.name:
+        return "A"
+    part = path.stem.removeprefix(f"{path.parent.name}_")
+    return path.stem if part == "A" else part  # NAME_A.mtx is an extra, and NAME.mtx the matrix
 
 
 def refuse_foreign(start: bytes) -> None:
