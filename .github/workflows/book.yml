@@ -24,11 +24,26 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      - run: make lint test
+      # A key is written only once. So each run has its own, and starts from the latest before it.
+      - name: Keep the downloaded matrices from run to run
+        uses: actions/cache@v5
+        with:
+          path: ~/.cache/greedy-kaczmarz
+          key: matrices-${{ github.run_id }}
+          restore-keys: matrices-
+      - run: make lint
+      # Every result, and the article, records what git describe says.
+      - name: Check that the tree is the commit, unchanged
+        run: test "$(git describe --always --dirty --abbrev=40 --exclude='*')" = "$GITHUB_SHA"
       - run: make book verify ARGS=--require-matrices
         env:
           KACZMARZ_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
-      - run: make test ARGS=tests/site
+      - name: Check that the site has its article
+        run: test -s build/html/article.pdf
+      # After the build, which the browser tests need. Without a browser they fail, and do not skip.
+      - run: make test
+        env:
+          KACZMARZ_REQUIRE_BROWSER: "1"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: build/html
