@@ -16,13 +16,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import download_worker
 from .catalogue import PAPER_MATRICES, Record
 
 #: A group or a matrix name. Safe in a path, a URL and a shell command.
 PLAIN_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
+
+
+class _Entry(NamedTuple):
+    """One matrix in the collection's index, as `download_worker` reports it."""
+
+    group: str
+    name: str
+    shape: tuple[int, int]
+    nnz: int
+    url: str  # of its Matrix Market archive
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class Limits:
 LIMITS = {
     "the index": Limits(8, 16 * 2**20),
     "the archive": Limits(20, 2 * 2**30),
+    "the MATLAB file": Limits(20, 16 * 2**20),
     "the scan": Limits(15, 16 * 2**20, total_seconds=120, attempts=1),
 }
 
@@ -70,13 +81,15 @@ def findings() -> dict[str, str]:
 
 
 @contextmanager
-def downloaded(group: str | None, name: str) -> Iterator[tuple[Path, Record, list[str]]]:
+def downloaded(
+    group: str | None, name: str, matlab: bool = False
+) -> Iterator[tuple[Path, Record, list[str]]]:
     """Download a matrix into a temporary folder that lasts as long as the block.
 
     Yields
     ------
     file : pathlib.Path
-        The Matrix Market file, not yet verified.
+        The Matrix Market file, or with `matlab` the MATLAB file. It is not yet verified.
     listed : Record
         What the collection's index says of the matrix.
     groups : list of str
@@ -90,41 +103,59 @@ def downloaded(group: str | None, name: str) -> Iterator[tuple[Path, Record, lis
         If the group is wrong, or is needed and missing.
     """
     key = name if group is None or name in PAPER_MATRICES else f"{group}/{name}"
+    if matlab:
+        key += ".mat"
     failures.pop(key, None)
     try:
         known = json.loads(os.environ.get(_FAILURES, "{}")).get(key)
         if reason := known or _switched_off() or _outage:
             raise DownloadError(reason)
         listed, url, groups = _look_up(group, name)
-        with fetched("the archive", url, f"{name}/{name}.mtx") as path:
+        if matlab:
+            site = url.rpartition("/MM/")[0]
+            copy = fetched("the MATLAB file", f"{site}/mat/{listed.group}/{name}.mat")
+        else:
+            copy = fetched("the archive", url, f"{name}/{name}.mtx")
+        with copy as path:
             yield Path(path), listed, groups
     except DownloadError as error:
         failures[key] = str(error)
         raise
 
 
-def _look_up(group: str | None, name: str) -> tuple[Record, str, list[str]]:
-    """Return the record and URL of exactly this name, and all groups that use the name."""
+def _index() -> list[_Entry]:
+    """Return the entries of the index whose names are safe to use. A process fetches it once."""
     mirror = os.environ.get("KACZMARZ_COLLECTION_URL", "").strip().rstrip("/")
     if mirror and not mirror.lower().startswith(("http://", "https://")):
         raise ValueError("KACZMARZ_COLLECTION_URL must start with http:// or https://")
     if mirror not in _indexes:
-        with fetched("the index", mirror=mirror) as index:
-            _indexes[mirror] = [e for e in index if all(re.fullmatch(PLAIN_NAME, n) for n in e[:2])]
-    by_group = {entry[0]: entry for entry in _indexes[mirror] if entry[1] == name}
-    if not (groups := sorted(by_group)):
-        names = {entry[1].lower(): entry[1] for entry in _indexes[mirror]}
+        with fetched("the index", mirror=mirror) as rows:
+            _indexes[mirror] = rows
+    entries = (_Entry(*row) for row in _indexes[mirror])
+    plain = re.compile(PLAIN_NAME).fullmatch
+    return [entry for entry in entries if plain(entry.group) and plain(entry.name)]
+
+
+def _look_up(group: str | None, name: str) -> tuple[Record, str, list[str]]:
+    """Return the record and URL of exactly this name, and all groups that use the name."""
+    index = _index()
+    by_group = {entry.group: entry for entry in index if entry.name == name}
+    groups = sorted(by_group)
+    if not groups:
+        names = {entry.name.lower(): entry.name for entry in index}
         close = difflib.get_close_matches(name.lower(), names, n=1)
         hint = f" (the closest is {names[close[0]]})" if close else ""
         raise DownloadError(f"the collection has no matrix of that name{hint}")
     if group is None and len(groups) > 1:
         raise ValueError(f"{name} needs its group: " + " or ".join(f"{g}/{name}" for g in groups))
-    if (group := group or groups[0]) not in groups:
+    group = group or groups[0]
+    if group not in groups:
         # The paper's names are right, so for them a disagreement is the index's fault.
         fault = DownloadError if name in PAPER_MATRICES else ValueError
         raise fault(f"{name} is in the group {' or '.join(groups)}, not {group}")
-    _, _, shape, nnz, url = by_group[group]
-    return Record(group, name, tuple(shape), nnz), url, groups
+    entry = by_group[group]
+    m, n = entry.shape
+    return Record(group, name, (m, n), entry.nnz), entry.url, groups
 
 
 @contextmanager
@@ -150,7 +181,8 @@ def fetched(what: str, url: str = "", member: str = "", mirror: str = "") -> Ite
         if status == "failed" or (status == "offline" and not url):
             break
     else:
-        result += f", in the last of {limits.attempts} attempts" * (limits.attempts > 1)
+        if limits.attempts > 1:
+            result += f", in the last of {limits.attempts} attempts"
     if status in ("offline", "silent") and not url:
         _outage = result
     raise DownloadError(result)
@@ -164,7 +196,8 @@ def _switched_off() -> str:
 def _run_worker(job: dict[str, Any], seconds: float) -> list[Any]:
     """Run the child process to its end and return its report."""
     # As a script it starts without NumPy; -P keeps its neighbours off sys.path.
-    command, order = [sys.executable, "-P", download_worker.__file__], json.dumps(job).encode()
+    command = [sys.executable, "-P", download_worker.__file__]
+    order = json.dumps(job).encode()
     try:
         child = subprocess.run(command, input=order, capture_output=True, timeout=seconds)
     except subprocess.TimeoutExpired:

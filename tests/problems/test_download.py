@@ -16,8 +16,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import scipy.io
+from scipy import sparse
 
-from kaczmarz.problems import download
+from kaczmarz.problems import download, measured
 from kaczmarz.problems.collection import (
     MatrixUnavailable,
     cache_folder,
@@ -30,6 +31,7 @@ from kaczmarz.problems.constructions import mycielskian
 RELEASED = dict(download.LIMITS)
 INDEX = "/files/ssstats.csv"
 ARCHIVE = "/MM/Test/a_1.tar.gz"
+WELL = "/mat/HB/well1033.mat"
 ERROR_PAGE = b"<html>\n<head></head>\n<body>Please sign in</body>\n</html>\n"
 
 # Four stored entries but five nonzeros: the storage is symmetric and one entry is zero.
@@ -43,6 +45,7 @@ ENTRIES = [
     ("Left", "twin", 3, 3, 5),
     ("Right", "twin", 3, 3, 5),
     ("..", "astray", 3, 3, 5),
+    ("HB", "well1033", 1033, 320, 4732),
     ("Mycielski", "mycielskian5", 23, 23, 142),
 ]
 
@@ -73,7 +76,18 @@ def mycielski_archive(scale):
     return archive({"mycielskian5/mycielskian5.mtx": text.getvalue()})
 
 
+def matlab_file(**fields):
+    buffer = io.BytesIO()
+    scipy.io.savemat(buffer, {"Problem": fields}, do_compression=True)
+    return buffer.getvalue()
+
+
 GOOD = archive({"a_1/a_1.mtx": MTX})
+
+# A made-up problem with the shape and the number of nonzeros of well1033.
+SURVEY_A = sparse.random_array((1033, 320), density=4732 / (1033 * 320), format="csc", rng=0)
+SURVEY_B = np.arange(1033.0)
+SURVEY = matlab_file(A=SURVEY_A, b=SURVEY_B[:, None])
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -486,3 +500,53 @@ def test_mirror_needs_a_scheme(server, monkeypatch):
     monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"127.0.0.1:{server.server_port}")
     with pytest.raises(ValueError, match="KACZMARZ_COLLECTION_URL"):
         fetch("a_1")
+
+
+def test_well1033_is_downloaded_with_its_b_and_then_found_offline(server, tmp_path, monkeypatch):
+    server.routes[WELL] = SURVEY
+    first = measured.well1033()
+    monkeypatch.setenv("KACZMARZ_OFFLINE", "1")
+    for A, b in first, measured.well1033():
+        assert np.array_equal(A.toarray(), SURVEY_A.toarray())
+        assert np.array_equal(b, SURVEY_B)
+    assert server.requested == [INDEX, WELL]
+    files = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    assert files == {tmp_path / "cache" / "measured" / "well1033.mat": SURVEY}
+
+
+@pytest.mark.parametrize(
+    ("route", "reason"),
+    [
+        pytest.param(None, "HTTP 404 for the MATLAB file", id="404"),
+        pytest.param(ERROR_PAGE, "the download cannot be read", id="error page"),
+        pytest.param(SURVEY[:-9], "the download cannot be read", id="short"),
+        pytest.param(matlab_file(A=SURVEY_A), "as a matrix and its b", id="no b"),
+        pytest.param(matlab_file(A=np.eye(2), b=[1, 2]), "another problem", id="another"),
+    ],
+)
+def test_a_wrong_well1033_is_not_cached(server, indexed, tmp_path, route, reason):
+    server.routes[WELL] = route
+    with pytest.raises(MatrixUnavailable, match=reason):
+        measured.well1033()
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_damaged_well1033_in_the_cache_is_replaced(server, indexed, tmp_path):
+    server.routes[WELL] = SURVEY
+    measured.well1033()
+    cached = tmp_path / "cache" / "measured" / "well1033.mat"
+    cached.write_bytes(SURVEY[:200])
+    assert np.array_equal(measured.well1033()[1], SURVEY_B)
+    assert cached.read_bytes() == SURVEY
+
+
+def test_a_notebook_does_not_ask_again_for_well1033(server, indexed, monkeypatch):
+    server.routes[WELL] = in_turn(busy, SURVEY)
+    assert measured.identify("well1033.mat") == "missing"
+    told = download.failures["well1033.mat"]
+    for name, value in download.findings().items():
+        monkeypatch.setenv(name, value)
+    with pytest.raises(MatrixUnavailable, match="HTTP 503") as error:
+        measured.well1033()
+    assert str(error.value) == told
+    assert server.requested == [WELL]

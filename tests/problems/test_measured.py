@@ -14,8 +14,6 @@ import scipy.sparse as sp
 
 from kaczmarz.problems import MatrixUnavailable, download, measured
 
-h5py = pytest.importorskip("h5py")
-
 SINOGRAM = np.linspace(0, 2, 3 * 128).reshape(3, 128)
 
 
@@ -30,6 +28,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def server(tmp_path, folder, monkeypatch):
     """Serve a scan whose sinogram is known, and make it the one that is wanted."""
+    h5py = pytest.importorskip("h5py")
     attenuation = np.full((3, 2, 640), 5.0)
     attenuation[:, 0, 105:489] = SINOGRAM.repeat(3, axis=1) + np.tile([-0.1, 0, 0.1], 128)
     frames = np.ones((2, 2, 640))
@@ -137,11 +136,13 @@ def test_a_cache_that_cannot_be_written(server, folder):
         measured.tooth()
 
 
-def test_a_missing_library_is_named(server, monkeypatch):
+def test_without_h5py_the_scan_is_missing_and_the_build_is_told_why(folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    with pytest.raises(MatrixUnavailable, match="needs h5py"):
+    monkeypatch.setattr(download, "failures", {})
+    with pytest.raises(MatrixUnavailable, match=r"^the scan needs h5py"):
         measured.tooth()
-    assert server.requests == 0
+    assert measured.identify("tooth.h5") == "missing"
+    assert download.failures == {"tooth.h5": "the scan needs h5py, which is not installed"}
 
 
 def test_the_surveying_problem(folder):
