@@ -42,14 +42,17 @@ class Record:
         """Describe the first invariant in which `A` differs, or return None if none does."""
         if A.shape != self.shape:
             return f"its shape is {A.shape}, not {self.shape}"
-        if (nnz := A.count_nonzero()) != self.nnz:
+        nnz = A.count_nonzero()
+        if nnz != self.nnz:
             return f"it has {nnz} nonzeros, not {self.nnz}"
         if self.rank is None or self.norm is None:
             return None
         dense = A.toarray()
-        if (rank := np.linalg.matrix_rank(dense)) != self.rank:
+        rank = np.linalg.matrix_rank(dense)
+        if rank != self.rank:
             return f"its rank is {rank}, not {self.rank}"
-        if not math.isclose(norm := np.linalg.norm(dense, 2), self.norm, rel_tol=NORM_RTOL):
+        norm = np.linalg.norm(dense, 2)
+        if not math.isclose(norm, self.norm, rel_tol=NORM_RTOL):
             return f"its 2-norm is {norm:.7g}, not {self.norm:.7g}"
         return None
 

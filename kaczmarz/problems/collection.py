@@ -189,7 +189,8 @@ def _in_cache(group: str | None, name: str) -> Path | None:
     paths = list(cache_folder().glob(f"*/{name}.mtx"))
     groups = {path.parent.name for path in paths}
     for path in paths:
-        if isinstance(recorded := _receipt(path).get("groups"), list):
+        recorded = _receipt(path).get("groups")
+        if isinstance(recorded, list):
             groups.update(map(str, recorded))
     if len(groups) > 1:
         choices = " or ".join(f"{group}/{name}" for group in sorted(groups))

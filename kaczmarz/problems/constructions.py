@@ -39,7 +39,9 @@ def mycielskian(k: int) -> csr_array:
     A = np.array([[0.0, 1.0], [1.0, 0.0]])
     for _ in range(k - 2):
         n = len(A)
-        old, copies, apex = slice(n), slice(n, 2 * n), 2 * n
+        old = slice(n)
+        copies = slice(n, 2 * n)
+        apex = 2 * n
         grown = np.zeros((2 * n + 1, 2 * n + 1))
         grown[old, old] = grown[old, copies] = grown[copies, old] = A
         grown[copies, apex] = grown[apex, copies] = 1.0

@@ -40,7 +40,8 @@ def finish(status: str, result: Any) -> NoReturn:
     """Print the report and end the process, from any thread and whatever the others do."""
     with _reporting:
         try:
-            status = "offline" if status == "silent" and not _online.is_set() else status
+            if status == "silent" and not _online.is_set():
+                status = "offline"
             print(json.dumps([status, result]), flush=True)
         finally:
             os._exit(0)
@@ -71,7 +72,8 @@ def connect(url: str, what: str, seconds: float) -> Any:
     Redirects are followed here, one at a time, so that a failure names the host that failed.
     """
     requests = importlib.import_module("requests")
-    session, first = requests.Session(), host(url)
+    first = host(url)
+    session = requests.Session()
     session.headers["Accept-Encoding"] = "identity"
     for _ in range(1 + REDIRECTS):
         server = first if host(url) == first else f"{host(url)} (redirected from {first})"
@@ -89,7 +91,8 @@ def connect(url: str, what: str, seconds: float) -> Any:
             except (requests.RequestException, ValueError) as error:
                 cause = type(error).__name__
                 finish("failed", f"the request to {server} for {what} failed ({cause})")
-        if (code := response.status_code) != 200:
+        code = response.status_code
+        if code != 200:
             status = "passing" if code in BUSY else "failed"
             finish(status, f"{server} answered HTTP {code} for {what}")
         return response
@@ -98,16 +101,20 @@ def connect(url: str, what: str, seconds: float) -> Any:
 
 def receive(url: str, out: BinaryIO, job: SimpleNamespace) -> str:
     """Copy the body at `url` to `out` within the job's limits, and return the host that sent it."""
-    response, what = connect(url, job.what, job.contact_seconds), job.what
-    server, claimed = host(response.url), response.headers.get("Content-Length", "")
-    while max(out.tell(), int(claimed) if claimed.isdecimal() else 0) <= job.max_bytes:
+    what = job.what
+    response = connect(url, what, job.contact_seconds)
+    server = host(response.url)
+    length = response.headers.get("Content-Length", "")
+    claimed = int(length) if length.isdecimal() else 0
+    while max(out.tell(), claimed) <= job.max_bytes:
         with deadline(job.stall_seconds, "passing", f"the download of {what} stalled at {server}"):
             try:
                 block = response.raw.read(BLOCK)
             except Exception:  # urllib3, http.client and ssl each have their own
                 finish("passing", f"the connection was cut while {server} sent {what}")
-        if not out.write(block):
+        if not block:
             return server
+        out.write(block)
     finish("failed", f"{what} is larger than the limit of {job.max_bytes:,} bytes")
 
 
@@ -125,28 +132,34 @@ def read_index(job: SimpleNamespace) -> list[Any]:
     if job.mirror:
         config.SS_INDEX_URL = config.SS_INDEX_URL.replace(config.SS_ROOT_URL, job.mirror)
         config.SS_ROOT_URL = job.mirror
-    server = receive(config.SS_INDEX_URL, body := io.BytesIO(), job)
+    body = io.BytesIO()
+    server = receive(config.SS_INDEX_URL, body, job)
     lines = body.getvalue().strip().splitlines()
     if not lines or not lines[0].strip().isdigit():
         finish("failed", f"{server} sent something other than the index")
 
+    # ssgetpy would request the index itself, without our limits. Hand it the lines instead.
+    response = SimpleNamespace(iter_lines=lambda: iter(lines))
     csvindex: Any = importlib.import_module("ssgetpy.csvindex")
-    csvindex.requests = SimpleNamespace(get=lambda url: SimpleNamespace(iter_lines=lines.__iter__))
+    csvindex.requests = SimpleNamespace(get=lambda url: response)
     with suppress(Exception):  # ssgetpy parses whatever it is sent, and fails in many ways
         spec.loader.exec_module(ssgetpy)
         # Its search by name matches substrings, so take everything.
-        if len(entries := ssgetpy.search(limit=len(lines))) == int(lines[0]):
+        entries = ssgetpy.search(limit=len(lines))
+        if len(entries) == int(lines[0]):  # the first line counts the matrices
             return [(e.group, e.name, (e.rows, e.cols), e.nnz, e.url("MM")) for e in entries]
     finish("passing", f"the index is incomplete or damaged, as {server} sent it")
 
 
 def save(job: SimpleNamespace) -> str:
     """Download a file into the job's folder. Return its path, or that of the job's member of it."""
-    with (path := Path(job.folder, "download")).open("wb") as out:
+    path = Path(job.folder, "download")
+    with path.open("wb") as out:
         server = receive(job.url, out, job)
     if not job.member:
         return str(path)
-    target, limit = path.with_name(Path(job.member).name), job.unpacked_bytes
+    target = path.with_name(Path(job.member).name)
+    limit = job.unpacked_bytes
     try:
         with gzip.open(path) as stream:
             while stream.read(BLOCK):  # measure first; gzip compares its checksum at the end
@@ -155,7 +168,8 @@ def save(job: SimpleNamespace) -> str:
         with tarfile.open(path, "r|gz") as tar:
             found = (m for m in tar if m.name.removeprefix("./") == job.member)
             member = next((m for m in found if m.isfile() and not m.issparse()), None)
-            if not (source := member and tar.extractfile(member)):
+            source = tar.extractfile(member) if member else None
+            if source is None:
                 finish("failed", f"the archive from {server} has no file {job.member}")
             with target.open("wb") as out:
                 shutil.copyfileobj(source, out)
@@ -165,9 +179,14 @@ def save(job: SimpleNamespace) -> str:
     return str(target)
 
 
+def notice_connection(event: str, _: tuple[Any, ...]) -> None:
+    """Watch for the audit event that Python raises when it has a connection to write to."""
+    if event == "http.client.send":
+        _online.set()
+
+
 if __name__ == "__main__":
-    # Python raises this event when it has a connection to write to.
-    sys.addaudithook(lambda event, _: _online.set() if event == "http.client.send" else None)
+    sys.addaudithook(notice_connection)
     task = SimpleNamespace(**json.load(sys.stdin))
     try:
         finish("done", save(task) if task.url else read_index(task))

@@ -15,9 +15,13 @@ def gaussian(m: int, n: int, rng: np.random.Generator) -> tuple[np.ndarray, Vect
     >>> np.allclose(x_star, np.linalg.pinv(A) @ b)
     True
     """
-    A, z = rng.standard_normal((m, n)), rng.standard_normal(n)
+    A = rng.standard_normal((m, n))
+    z = rng.standard_normal(n)
     b = A @ z
-    return A, b, z if m >= n else linalg.cho_solve(linalg.cho_factor(A @ A.T), b) @ A
+    if m >= n:
+        return A, b, z
+    y = linalg.cho_solve(linalg.cho_factor(A @ A.T), b)
+    return A, b, y @ A  # Aᵀ(AAᵀ)⁻¹b
 
 
 def sparse_gaussian(m: int, n: int, width: int, rng: np.random.Generator) -> sparse.csr_array:

@@ -41,12 +41,16 @@ def parallel_beam(pixels: int = 64, angles: int = 90) -> csr_array:
            [0., 1., 0., 1.],
            [1., 0., 1., 0.]])
     """
-    pixels, angles = as_positive_count(pixels, "pixels"), as_positive_count(angles, "angles")
+    pixels = as_positive_count(pixels, "pixels")
+    angles = as_positive_count(angles, "angles")
     return vstack([_view(pixels, np.pi * k / angles) for k in range(angles)], format="csr")
 
 
 def _view(pixels: int, angle: float) -> csr_array:
-    """Cut each ray at the grid lines; the midpoint of a piece names its pixel."""
+    """Cut each ray at the grid lines; the midpoint of a piece names its pixel.
+
+    Points of the plane are complex numbers, and a ray is ``origin + t * direction``.
+    """
     grid = np.arange(pixels + 1) - pixels / 2
     direction = np.exp(1j * angle)
     origins = (1j * direction * (grid[:-1] + 0.5))[:, None]
@@ -58,9 +62,10 @@ def _view(pixels: int, angle: float) -> csr_array:
     t = np.sort(np.hstack(crossings), axis=1)
     lengths = np.diff(t, axis=1)
     middles = origins + direction * (t[:, :-1] + lengths / 2) + pixels / 2 * (1 + 1j)
-    column, line = np.floor(middles.real).astype(int), np.floor(middles.imag).astype(int)
-    inside = (
-        (lengths > 1e-9) & (np.minimum(column, line) >= 0) & (np.maximum(column, line) < pixels)
-    )
-    where = inside.nonzero()[0], (line * pixels + column)[inside]
-    return csr_array((lengths[inside], where), shape=(pixels, pixels**2))
+    column = np.floor(middles.real).astype(int)
+    line = np.floor(middles.imag).astype(int)
+    in_image = (np.minimum(column, line) >= 0) & (np.maximum(column, line) < pixels)
+    kept = in_image & (lengths > 1e-9)
+    ray = kept.nonzero()[0]
+    pixel = (line * pixels + column)[kept]
+    return csr_array((lengths[kept], (ray, pixel)), shape=(pixels, pixels**2))

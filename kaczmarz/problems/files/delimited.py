@@ -10,7 +10,7 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, compress, islice
+from itertools import chain, islice
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -48,31 +48,38 @@ def read(stream: IO[bytes], request: Request, spreadsheet: bool) -> Any:
         with suppress(ValueError):
             trial = copy.deepcopy(request)
             table = _extended(_parse(decode(start), trial, spreadsheet), stream)
-            request.notes, request.doubts = trial.notes, trial.doubts
+            request.notes = trial.notes
+            request.doubts = trial.doubts
     if table is None:
         stream.seek(0)
         table = _parse(decode(stream.read()), request, spreadsheet)
-    whole = [all(row.cells[j].isdecimal() for row in table.rows) for j in table.columns[:3]]
-    marked = any("." in row.cells[table.columns[-1]] for row in table.rows)
-    return triplets.arrange(table.values, table.names, request, all(whole[:2]) and marked)
+    indices = [row.cells[j] for row in table.rows for j in table.columns[:2]]
+    has_points = any("." in row.cells[table.columns[-1]] for row in table.rows)
+    spelled_as_triplets = has_points and all(map(str.isdecimal, indices))
+    return triplets.arrange(table.values, table.names, request, spelled_as_triplets)
 
 
 def _extended(start: _Table, stream: IO[bytes]) -> _Table:
     """Read a whole table in the form of its `start`, or raise ValueError."""
-    count, tail = 0, [b""]
+    above = start.rows[0].line - 1  # lines before the first row of numbers
+    count = 0  # of the lines read
+    tail = [b""]  # the last few of them
 
     def blocks() -> Iterator[list[bytes]]:
         nonlocal count, tail
         while lines := stream.readlines(_BLOCK):
-            count, tail = count + len(lines), tail[-3:] + lines[-3:]
+            count += len(lines)
+            tail = tail[-3:] + lines[-3:]
             yield lines
 
     def label(cell: str) -> float:
+        """Stand in for a row label. NaN sends a comment or a total to the slower reader."""
         return np.nan if _COMMENT.match(cell) or headings.TOTAL.fullmatch(cell) else 0.0
 
-    stream.seek(3 if start.rows[0].line == 1 and peek(stream).startswith(BOM_UTF8) else 0)
+    has_mark = above == 0 and peek(stream).startswith(BOM_UTF8)
+    stream.seek(len(BOM_UTF8) if has_mark else 0)
     values = np.loadtxt(
-        islice(chain.from_iterable(blocks()), start.rows[0].line - 1, None),
+        islice(chain.from_iterable(blocks()), above, None),
         start.values.dtype,
         comments=None,
         delimiter=start.delimiter.strip(" ") or None,
@@ -81,7 +88,7 @@ def _extended(start: _Table, stream: IO[bytes]) -> _Table:
         encoding="utf-8",
     )
     check_last_number(decode(b"".join(tail)))
-    has_gaps = len(start.columns) == 1 and count != start.rows[0].line - 1 + len(values)
+    has_gaps = len(start.columns) == 1 and count != above + len(values)
     if has_gaps or not np.isfinite(values).all():
         raise ValueError("not a plain table")
     values = values[:, start.columns.start :]
@@ -132,7 +139,8 @@ def _lines(text: str, request: Request) -> tuple[list[tuple[int, str]], str | No
     filled = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     lines = [(n, line.partition(" # ")[0]) for n, line in filled if not _COMMENT.match(line)]
     if comments := len(filled) - len(lines):
-        request.notes.append(f"skipped {comments:,} comment line{'s' * (comments > 1)}")
+        noun = "line" if comments == 1 else "lines"
+        request.notes.append(f"skipped {comments:,} comment {noun}")
     if lines and (declaration := _DECLARATION.fullmatch(lines[0][1].rstrip(" "))):
         return lines[1:], declaration[1]
     return lines, None
@@ -144,7 +152,8 @@ def _delimiter(lines: list[tuple[int, str]]) -> str:
     numeric = [line for line in numeric if re.search(r"\d", line)]
     if len(numeric) == 1 and re.search(r"\d", lines[-1][1]):  # numbered columns above labels
         numeric = []
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in numeric or [s for _, s in lines[-1:]]]
+    sample = numeric or [line for _, line in lines[-1:]]
+    sample = [re.sub(r'"[^"]*"', "0", line) for line in sample]  # quotes may hold any delimiter
     for delimiter in ";|":
         if any(delimiter in line for line in sample):
             return delimiter
@@ -172,7 +181,8 @@ def _cells(number: int, line: str, delimiter: str) -> list[str]:
 
 def _columns(rows: list[Row], header: Row | None) -> range:
     """Refuse ragged rows, and return the columns in use: empty, unnamed margins are left out."""
-    first, width = rows[0], len(rows[0].cells)
+    first = rows[0]
+    width = len(first.cells)
     for row in rows:
         if len(row.cells) != width:
             raise ValueError(
@@ -180,13 +190,12 @@ def _columns(rows: list[Row], header: Row | None) -> range:
                 f"but line {first.line} ({quote(first.text)}) has {width}"
             )
     names = header.cells if header else []
-    used = [
-        j
-        for j in range(width)
-        if any(row.cells[j] for row in rows) or (j > 0 and j < len(names) and names[j])
-    ]
-    columns = range(used[0], used[-1] + 1) if used else range(width)
-    return range(columns.stop) if len(rows) == 1 else columns  # one row shows no left margin
+    named = {j for j, name in enumerate(names) if name and j > 0}
+    used = [j for j in range(width) if j in named or any(row.cells[j] for row in rows)]
+    if not used:
+        return range(width)
+    left = used[0] if len(rows) > 1 else 0  # one row shows no left margin
+    return range(left, used[-1] + 1)
 
 
 def _where(index: int, rows: list[Row], columns: range) -> str:
@@ -198,7 +207,8 @@ def _check_decimal_commas(
     cells: list[str], rows: list[Row], columns: range, delimiter: str
 ) -> None:
     """Refuse commas inside numbers unless they can only be decimal commas."""
-    if not (marked := [i for i, cell in enumerate(cells) if "," in cell]):
+    marked = [i for i, cell in enumerate(cells) if "," in cell]
+    if not marked:
         return
     first = f"{_where(marked[0], rows, columns)}: {quote(cells[marked[0]])}"
     for i, cell in enumerate(cells):
@@ -224,20 +234,23 @@ def _numbers(
     if joined.isascii() and "_" not in joined:
         with suppress(ValueError):
             pointed = [cell.replace(",", ".") for cell in cells]
-            if np.isfinite(values := np.array(pointed, dtype=float)).all():
+            values = np.array(pointed, dtype=float)
+            if np.isfinite(values).all():
                 return values
     numbers = []
     for i, cell in enumerate(cells):
         try:
             numbers.append(finite_number(cell, _where(i, rows, columns)))
         except ValueError as error:
-            hints = [f"if this line is a header, use {request.spell('header', True)}"]
-            hints.append(f"if this column holds labels, use {request.spell('index', True)}")
-            applies = i < len(columns) and not names, i == columns.start == 0 < len(columns) - 1
-            kept = [] if is_value(cell) else [*compress(hints, applies)]
+            hints = []
             if _GROUPED.fullmatch(cell):
-                kept = ["use one decimal mark and no thousands separators"]
-            raise ValueError("; ".join([str(error), *kept])) from None
+                hints.append("use one decimal mark and no thousands separators")
+            elif not is_value(cell):
+                if i < len(columns) and not names:
+                    hints.append(f"if this line is a header, use {request.spell('header', True)}")
+                if i == 0 and columns.start == 0 and len(columns) > 1:
+                    hints.append(f"if this column holds labels, use {request.spell('index', True)}")
+            raise ValueError("; ".join([str(error), *hints])) from None
     return np.array(numbers)
 
 

@@ -31,11 +31,12 @@ def assemble(
     for index, name, length in zip((rows, columns), ("row", "column"), shape, strict=True):
         bad = (index < 1) | (index > length) | (index != np.trunc(index))
         refuse(bad, f"the {name} index must be a whole number from 1 to {length}")
-    rows, columns = (np.subtract(i, 1, dtype=np.int32, casting="unsafe") for i in (rows, columns))
+    rows = np.subtract(rows, 1, dtype=np.int32, casting="unsafe")
+    columns = np.subtract(columns, 1, dtype=np.int32, casting="unsafe")
     if symmetry == "general":
         return sparse.coo_array((values, (rows, columns)), shape=shape)
 
-    diagonal, above, below = rows == columns, rows < columns, rows > columns
+    diagonal = rows == columns
     mirrored = values[~diagonal]
     if symmetry == "skew-symmetric":
         refuse(diagonal & (values != 0), "a skew-symmetric matrix has a zero diagonal")
@@ -44,9 +45,14 @@ def assemble(
         rounding = np.maximum(1e-6 * abs(values), 1e-14 * abs(values).max(initial=0))
         refuse(diagonal & (abs(values.imag) > rounding), "a Hermitian matrix has a real diagonal")
         mirrored = mirrored.conj()
+    above = rows < columns
+    below = rows > columns
     if above.any() and below.any():
+        # One number that (i, j) shares with (j, i), and with no other position.
         pair = np.maximum(rows, columns) * np.int64(shape[0]) + np.minimum(rows, columns)
         cause = f"a {symmetry} file lists both triangles (keep one, or declare no symmetry)"
         refuse(above & np.isin(pair, pair[below]), cause)
-    where = np.r_[rows, columns[~diagonal]], np.r_[columns, rows[~diagonal]]
-    return sparse.coo_array((np.r_[values, mirrored], where), shape=shape)
+    all_rows = np.concatenate([rows, columns[~diagonal]])
+    all_columns = np.concatenate([columns, rows[~diagonal]])
+    all_values = np.concatenate([values, mirrored])
+    return sparse.coo_array((all_values, (all_rows, all_columns)), shape=shape)

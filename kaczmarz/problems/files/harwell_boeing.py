@@ -28,7 +28,7 @@ HEADER = re.compile(
 
 _SYMMETRIES = {"s": "symmetric", "z": "skew-symmetric", "h": "hermitian"}
 #: A format in parentheses, or one without them, which ends at the next blank.
-_FORMAT = re.compile(r"\((?:[^()]|\([^()]*\))*\)|[-+\w]\S*")
+_FORMAT = re.compile(r"\((?:[^()]|\([^()]*\))*\)|(?=\S*[defgi][sn]?\d)[-+\w]\S*")
 #: A format that repeats one kind of field. It gives the fields on a line, and their width.
 _LAYOUT = re.compile(r"\(([1-9]\d*)?\(?[defgi][sn]?([1-9]\d*)[.\de]*\)+")
 _SCALE = re.compile(r"([+-]?\d+)p,?")
@@ -84,7 +84,7 @@ def _kind(header: re.Match[str]) -> tuple[str, str]:
     """Return the letter for real, complex, integer or pattern entries, and the symmetry."""
     if not header["kind"]:
         raise ValueError("this is a supplementary Rutherford-Boeing file, which is not read")
-    field, structure, storage = header["kind"].lower()
+    field, structure, storage = list(header["kind"].lower())
     if storage == "e" or field == "q":
         what = "is elemental" if storage == "e" else "has its values in a supplementary file"
         raise ValueError(

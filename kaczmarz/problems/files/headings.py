@@ -55,7 +55,8 @@ def split(
         raise ValueError("the file holds no numbers")
     if width == 1 and start > 0 and rows[start - 1].text == '""':
         start -= 1  # how pandas writes a missing first value
-    above, data = [row for row in rows[:start] if any(row.cells)], rows[start:]
+    above = [row for row in rows[:start] if any(row.cells)]
+    data = rows[start:]
     names = above[-1].cells if above else []
     if len(names) == width and all(names[1:]):
         if request.header is False:
@@ -69,31 +70,40 @@ def split(
         elif _is_scale(data):
             finding = f"line {data[0].line}, {quote(data[0].text)}, was read as data, not as names"
             request.doubt(finding, "header", False, True)
-    elif request.header:
-        # Below a line of text, the first row is the header only if it is unlike the next.
-        fractions = [any(map(_is_fraction, row.cells)) for row in data[:2]]
-        unlike = fractions == [False, True] or not all(map(is_value, data[0].cells[1:]))
-        is_title = sum(map(bool, names)) == 1 or (delimiter == " " and len(names) != width - 1)
-        if not names or (is_title and (unlike or _counts(data[0].cells) or _is_scale(data))):
-            above.append(data.pop(0))
+    elif request.header and (not names or _is_header_below(names, data, width, delimiter)):
+        above.append(data.pop(0))
     if not data:
         raise ValueError("the file holds no numbers below its header")
     if above:
         lines = f"lines {above[0].line} to" if len(above) > 1 else "line"
         request.notes.append(f"skipped {lines} {above[-1].line}: {quote(above[-1].text)}")
-    return above[-1] if above else None, data
+    header = above[-1] if above else None
+    return header, data
+
+
+def _is_header_below(text: list[str], rows: list[Row], width: int, delimiter: str) -> bool:
+    """Tell whether a line of `text` is only a title, above a header that is unlike the next row."""
+    is_title = sum(map(bool, text)) == 1 or (delimiter == " " and len(text) != width - 1)
+    fractions = [any(map(_is_fraction, row.cells)) for row in rows[:2]]
+    whole_above_fractions = fractions == [False, True]
+    first = rows[0].cells
+    has_words = not all(map(is_value, first[1:]))
+    return is_title and (whole_above_fractions or has_words or _counts(first) or _is_scale(rows))
 
 
 def _is_heading(row: Row, last: Row, delimiter: str) -> bool:
     """Tell whether a row is a title or a header. No single typo makes a data row one."""
-    cells, width = [cell for cell in row.cells if cell], len(last.cells)
+    cells = [cell for cell in row.cells if cell]
+    width = len(last.cells)
     if not cells:
         return True
     values = sum(map(is_value, cells))
-    over = zip(reversed(row.cells), reversed(last.cells), strict=False)
-    spelled = any(is_value(cell) and re.search(r"\d", cell) for cell in cells)
-    if values and not spelled and any(_is_name(name) and is_value(below) for name, below in over):
-        return True  # beside a column's name, words such as NA, null and inf are names too
+    has_number = any(is_value(cell) and re.search(r"\d", cell) for cell in cells)
+    if values and not has_number:
+        # Beside a column's name, words such as NA, null and inf are names too.
+        pairs = zip(reversed(row.cells), reversed(last.cells), strict=False)
+        if any(_is_name(name) and is_value(below) for name, below in pairs):
+            return True
     if values:  # a title with a number in it, such as "Experiment 2"
         wordy = len(_WORD.findall(row.text)) > values or (delimiter == " " and values < width)
         named = bool(_WORD.match(cells[0])) and not is_value(cells[0])
@@ -121,45 +131,60 @@ def _is_header(rows: list[Row], delimited: bool, request: Request) -> bool:
     labels = [row.cells[0] for row in rest]
     numbers = [cell for cell in first.cells if is_value(cell)]
     names = [cell for cell in first.cells[: len(rest[0].cells)] if not is_value(cell)]
-    if not all([*labels, first.cells[-1], *map(str.isdecimal, numbers)]):
+    if not (all(labels) and first.cells[-1] and all(map(str.isdecimal, numbers))):
         return False
     if first.text.count('"') == 2 * len(first.cells) and not rest[0].text.endswith('"'):
         return True  # R quotes names, and not numbers
-    counted = _counts(labels, (0, 1))
-    if not first.cells[0] or len(first.cells) == len(rest[0].cells) - 1:  # a corner over labels
-        if not _counts(numbers):
-            if taken := counted and len(rest) > 2:
-                finding = f"line {first.line} lacks its first cell, and was read as a header"
-                request.doubt(finding, "header", True, False)
-            return taken
-        if counted or all(row.text[0] == '"' or _LETTER.match(row.text) for row in rest):
-            return True
-        indented = not first.cells[0] or first.text.startswith(" ")
-        return indented and len(rest) > 1 and not any(map(_is_fraction, labels))
+    if not first.cells[0] or len(first.cells) == len(rest[0].cells) - 1:
+        return _is_header_with_corner(first, rest, request)
     if not numbers or not _counts(numbers):
         return False
     if any(names) and is_value(labels[0]):  # index,0,1,2
         return all(re.match(r"$|[^\W\d_]{2}", name) for name in names)
     # pandas writes every float with a point, and people seldom do.
     whole = any(cell.lstrip("+-").isdecimal() for row in rest for cell in row.cells)
-    taken = delimited and not whole and len(numbers) > (1 if len(rest) > 2 else 2)
+    fewest_columns = 2 if len(rest) > 2 else 3
+    taken = delimited and not whole and len(numbers) >= fewest_columns
     role = "the header that pandas writes, not as data" if taken else "data, not as pandas' header"
     finding = f"line {first.line}, {quote(first.text)}, was read as {role}"
     request.doubt(finding, "header", taken, not taken)
     return taken
 
 
+def _is_header_with_corner(first: Row, rest: list[Row], request: Request) -> bool:
+    """Tell whether a row of numbers that lacks its first cell is a header above row labels."""
+    labels = [row.cells[0] for row in rest]
+    counted = _counts(labels, (0, 1))
+    if not _counts([cell for cell in first.cells if is_value(cell)]):
+        taken = counted and len(rest) > 2
+        if taken:
+            finding = f"line {first.line} lacks its first cell, and was read as a header"
+            request.doubt(finding, "header", True, False)
+        return taken
+    if counted or all(row.text[0] == '"' or _LETTER.match(row.text) for row in rest):
+        return True
+    indented = not first.cells[0] or first.text.startswith(" ")
+    return indented and len(rest) > 1 and not any(map(_is_fraction, labels))
+
+
 def _is_scale(rows: list[Row]) -> bool:
     """Tell whether the first row, unlike the next, could name columns by year, dose or the like."""
-    first, second = ([cell for cell in row.cells if cell] for row in [*rows, *rows][:2])
-    labelled = any(map(_is_name, first[:1]))
-    first, second = first[labelled:], second[labelled:]
-    if len(first) < 2 - labelled or not _is_ordered(first) or _counts(first):
+    first = [cell for cell in rows[0].cells if cell]
+    second = [cell for cell in rows[1].cells if cell] if len(rows) > 1 else first
+    labelled = bool(first) and _is_name(first[0])
+    if labelled:
+        first = first[1:]
+        second = second[1:]
+    fewest = 1 if labelled else 2
+    if len(first) < fewest or not _is_ordered(first) or _counts(first):
         return False
     if all(map(_YEAR.fullmatch, first)) and not all(map(_YEAR.fullmatch, second)):
         return True
-    whole = len(first) > 1 and all(map(str.isdecimal, first)) and any(map(_is_fraction, second))
-    return labelled and (whole or (len(first) > 5 and not _is_ordered(second)))
+    if not labelled:
+        return False
+    if len(first) > 1 and all(map(str.isdecimal, first)) and any(map(_is_fraction, second)):
+        return True
+    return len(first) > 5 and not _is_ordered(second)
 
 
 def _is_ordered(cells: list[str]) -> bool:
@@ -182,19 +207,12 @@ def without_labels(
         names = []
     if request.index is False or (len(columns) == 1 and not request.index):
         return columns, names
-    count = 0  # each round trip through pandas adds a column
-    for name, j in zip(names[:-1], columns, strict=False):
-        labels = [row.cells[j] for row in rows]
-        is_reset = name.lower() in _RESET_INDEX and _counts(labels, (0, 1))
-        is_level = name or not count or not any(map(_is_fraction, labels))
-        fits = len(cells) == len(rows[0].cells)
-        if not (is_reset or (_UNNAMED.fullmatch(name) and is_level and fits)):
-            break
-        count += 1
+    count = _pandas_labels(names, rows, columns, header_fits=len(cells) == len(rows[0].cells))
     if count > 1 and not names[1] and request.index is None:
         request.doubt(f"{count} columns without a name were read as labels", "index", True, False)
     if not count:
-        count = request.index or _has_labels(header, names, rows, columns, delimiter, request)
+        if request.index or _has_labels(header, names, rows, columns, delimiter, request):
+            count = 1
     elif (
         request.index is None
         and len(columns) - count not in (1, _needed(names[count:], request))
@@ -209,27 +227,53 @@ def without_labels(
     if count:
         which = "the first column" if count == 1 else f"the first {count} columns"
         request.notes.append(f"skipped {which} as row labels")
-        if request.index is None and TOTAL.fullmatch(label := rows[-1].cells[columns[0]]):
+        label = rows[-1].cells[columns[0]]
+        if request.index is None and TOTAL.fullmatch(label):
             request.doubts.append(
                 f"line {rows[-1].line}, {quote(label)}, could sum up the others, but was read as "
                 f"data; confirm that with {request.spell('index', True)}, or start it with #"
             )
-    return columns[count:], cells if count and len(cells) == len(columns) - 1 else names[count:]
+    if count and len(cells) == len(columns) - 1:  # the header has no cell above the labels
+        return columns[count:], cells
+    return columns[count:], names[count:]
+
+
+def _pandas_labels(names: list[str], rows: list[Row], columns: range, header_fits: bool) -> int:
+    """Count the columns that pandas marks as labels. Each round trip through it adds one."""
+    count = 0
+    for name, j in zip(names[:-1], columns, strict=False):
+        labels = [row.cells[j] for row in rows]
+        is_reset = name.lower() in _RESET_INDEX and _counts(labels, (0, 1))
+        is_unnamed = header_fits and _UNNAMED.fullmatch(name)
+        # After the first, a column of fractions without any name is data.
+        is_data = count > 0 and not name and any(map(_is_fraction, labels))
+        if not is_reset and (is_data or not is_unnamed):
+            break
+        count += 1
+    return count
 
 
 def _needed(names: list[str], request: Request) -> int:
     """Return the number of columns that the data must have, or 0 if any will do."""
-    listed = request.layout == "triplets" or triplets.named(names)
-    return 3 if listed else int(request.wanted == "b")
+    if request.layout == "triplets" or triplets.named(names):
+        return 3
+    return 1 if request.wanted == "b" else 0
 
 
 def _numbered(rows: list[Row], j: int) -> bool:
     """Tell whether a column counts the rows in any spelling, or alone is whole and rises."""
     labels = [row.cells[j] for row in rows]
-    counts = any(all(to_number(c) == n for n, c in enumerate(labels, start)) for start in (0, 1))
+    if len(labels) < 2:
+        return False
+    counts = any(
+        all(to_number(label) == n for n, label in enumerate(labels, start)) for start in (0, 1)
+    )
     rises = all(map(str.isdecimal, labels)) and all(int(a) < int(b) for a, b in pairwise(labels))
-    alone = rises and not any(c.lstrip("+-").isdecimal() for r in rows for c in r.cells[j + 1 :])
-    return counts or alone if len(rows) > 2 else counts and alone and len(rows) == 2
+    others = (cell for row in rows for cell in row.cells[j + 1 :])
+    rises_alone = rises and not any(cell.lstrip("+-").isdecimal() for cell in others)
+    if len(labels) == 2:  # either sign alone could be chance
+        return counts and rises_alone
+    return counts or rises_alone
 
 
 def _has_labels(
@@ -243,15 +287,18 @@ def _has_labels(
     """Tell whether the first column holds row labels, although no empty name says so."""
     labels = [row.cells[columns[0]] for row in rows]
     name = names[0].lower() if names else ""
-    several, counted = len(rows) > 1, _counts(labels, (0, 1))
+    several = len(rows) > 1
+    counted = _counts(labels, (0, 1))
     whole = several and all(map(str.isdecimal, labels)) and len(set(labels)) == len(rows)
     quoted = all(row.text.startswith('"') and row.text.count('"') == 2 for row in rows)
     needed = _needed(names, request)
     pairs = delimiter == "," and len(columns) == 2  # or numbers with decimal commas
     if len(columns) == needed:
         return False
-    if several and all(map(_LETTER.match, labels)) and 2 * sum(map(_is_name, labels)) >= len(rows):
-        return True  # among names, NA is one too
+    if several and all(map(_LETTER.match, labels)):
+        mostly_names = sum(map(_is_name, labels)) >= len(rows) / 2
+        if mostly_names:  # among names, NA is one too
+            return True
     if counted and (name in _INDEX_NAMES or (quoted and several)):
         return True
     taken = name in _RESET_INDEX
@@ -262,12 +309,15 @@ def _has_labels(
         if (quoted or generated) and not any(map(_is_fraction, labels)):
             return True
         spaced = len(header.cells) == 1 or (delimiter == " " and not header.text.startswith(" "))
-        taken = counted and not pairs and not (spaced and _TITLE.search(header.text))
-        suspect = whole and (counted or not (pairs or re.match("[A-Z][a-z]", header.text)))
+        is_title = spaced and _TITLE.search(header.text)
+        is_capitalised = re.match("[A-Z][a-z]", header.text)
+        taken = counted and not (pairs or is_title)
+        suspect = whole and (counted or not (pairs or is_capitalised))
     if not (suspect or _numbered(rows, columns[0])):
         return False
-    if needed and len(columns) == needed + 1:
-        taken = not (pairs and all(row.cells[columns[1]].isdecimal() for row in rows))
+    if needed and len(columns) == needed + 1:  # one column too many
+        decimal_commas = pairs and all(row.cells[columns[1]].isdecimal() for row in rows)
+        taken = not decimal_commas
     role = "row labels, not as data" if taken else "data, not as row labels"
     finding = f"the first column ({', '.join(labels[:3])}, ...) was read as {role}"
     request.doubt(finding, "index", taken, not taken)

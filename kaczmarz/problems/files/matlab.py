@@ -11,7 +11,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import scipy.io
 from scipy import sparse
@@ -33,7 +33,10 @@ _COMPLEX = 0x800
 
 _DAMAGED = "truncated or damaged MATLAB file"
 
-_Element = tuple[int, memoryview]
+
+class _Element(NamedTuple):
+    kind: int
+    content: memoryview
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,10 @@ def parse(data: bytes, request: Request) -> Any:
     parent = (request.variable or "").partition(".")[0]
     if parent not in arrays:  # look in the collection's struct, or in a file's only variable
         parent = next(iter(arrays)) if len(arrays) == 1 else "Problem"
-    if parent := parent if parent in structs else "":
+    if parent in structs:
         arrays = _fields(arrays[parent], order)
+    else:
+        parent = ""
     if parent == "Problem" and not request.variable and request.wanted not in arrays:
         raise ValueError(f"the Problem struct has no field {request.wanted!r}")
     if not request.variable and request.wanted in arrays.keys() & structs:
@@ -103,12 +108,16 @@ def _elements(data: memoryview, order: str) -> Iterator[_Element]:
             raise ValueError(_DAMAGED)
         kind, size = struct.unpack_from(order + "II", data, at)
         if kind >> 16:  # a small element, whose content shares the eight bytes of its tag
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+            size, kind = divmod(kind, 2**16)
+            start = at + 4
+            end = at + 8
         else:
-            start, end = at + 8, at + 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+            padding = 0 if kind == _COMPRESSED else -size % 8
+            start = at + 8
+            end = start + size + padding
         if start + size > min(end, len(data)):
             raise ValueError(f"{_DAMAGED}: a part claims {size:,} bytes, more than it holds")
-        yield kind, data[start : start + size]
+        yield _Element(kind, data[start : start + size])
         at = end
 
 
@@ -135,30 +144,36 @@ def _array(content: memoryview, order: str) -> _Array:
     if not content:
         return _Array("", 0, (), [])
     elements = _elements(content, order)
-    (flags,) = struct.unpack_from(order + "I", next(elements)[1])
+    (flags,) = struct.unpack_from(order + "I", next(elements).content)
     if flags & 0xFF not in (_STRUCT, *_NUMERIC):
         return _Array("", 0, (), [])
-    (_, dimensions), (_, name), *parts = elements
-    shape = struct.unpack(f"{order}{len(dimensions) // 4}i", dimensions)
-    return _Array(bytes(name).decode("latin-1"), flags, shape, parts)
+    dimensions, name, *parts = elements
+    shape = struct.unpack(f"{order}{len(dimensions.content) // 4}i", dimensions.content)
+    return _Array(bytes(name.content).decode("latin-1"), flags, shape, parts)
 
 
 def _fields(array: _Array, order: str) -> dict[str, _Array]:
     """Return the fields of a struct by name."""
     if math.prod(array.shape) != 1:
         raise ValueError(f"{array.name} must be one struct, not an array of them")
-    (_, length), (_, packed), *values = array.parts
-    (step,) = struct.unpack(order + "i", length)
-    names = [bytes(packed[at : at + step]).split(b"\0")[0] for at in range(0, len(packed), step)]
+    name_width, name_list, *values = array.parts
+    (width,) = struct.unpack(order + "i", name_width.content)
+    padded = bytes(name_list.content)
+    names = [padded[at : at + width].split(b"\0")[0] for at in range(0, len(padded), width)]
     if len(names) != len(values):
         raise ValueError(_DAMAGED)
-    return {n.decode("latin-1"): _array(v, order) for n, (_, v) in zip(names, values, strict=True)}
+    return {
+        name.decode("latin-1"): _array(value.content, order)
+        for name, value in zip(names, values, strict=True)
+    }
 
 
 def _rebuilt(array: _Array, order: str) -> bytes:
     """Check a numeric array, and encode it as a variable called x."""
     is_sparse = array.kind == _SPARSE
-    expected = 1 + bool(array.flags & _COMPLEX) + 2 * is_sparse
+    expected = 2 if array.flags & _COMPLEX else 1  # the real parts, and any imaginary ones
+    if is_sparse:
+        expected += 2  # the row indices and the column pointers, which come first
     if len(array.parts) != expected or any(kind not in _WIDTHS for kind, _ in array.parts):
         raise ValueError(_DAMAGED)
     counts = [len(content) // _WIDTHS[kind] for kind, content in array.parts]

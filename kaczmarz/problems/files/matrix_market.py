@@ -32,7 +32,8 @@ _FORM = bytes.maketrans(b"123456789+E\t", b"000000000-e ")
 def read(stream: IO[bytes]) -> Any:
     """Return the matrix in a file: sparse for the coordinate layout, dense for the array one."""
     with suppress(ValueError, OverflowError, OSError, TypeError):
-        if (matrix := _read_plain(stream)) is not None:
+        matrix = _read_plain(stream)
+        if matrix is not None:
             return matrix
     stream.seek(0)
     return _parse(decode(stream.read()))
@@ -51,17 +52,22 @@ class _File:
                 and symmetry in _SYMMETRIES
                 and (layout, field) != ("array", "pattern")
             ):
-                self.coordinate, self.field, self.symmetry = layout == "coordinate", field, symmetry
+                self.coordinate = layout == "coordinate"
+                self.field = field
+                self.symmetry = symmetry
             case _:
                 line = text.count("\n", 0, banner.start()) + 1
                 raise ValueError(f"line {line}: unsupported Matrix Market type {quote(banner[1])}")
         #: The count of numbers on the line of one entry.
-        self.width = 2 * self.coordinate + _VALUES_PER_ENTRY[field]
+        self.width = _VALUES_PER_ENTRY[field]
+        if self.coordinate:
+            self.width += 2  # the row and the column
 
         size = _CONTENT.search(text, banner.end())
         if size is None:
             raise ValueError("truncated: the size line is missing")
-        self.body, self.first_line = text[size.end() :], text.count("\n", 0, size.start()) + 1
+        self.body = text[size.end() :]
+        self.first_line = text.count("\n", 0, size.start()) + 1
         try:
             self.shape, self.entries = self._size(size[1])
         except ValueError as error:
@@ -69,14 +75,22 @@ class _File:
 
     def _size(self, line: str) -> tuple[tuple[int, int], int]:
         """Return the shape and the number of entries that the size line promises."""
-        expected, tokens = ["rows", "columns", "entries"][: 2 + self.coordinate], line.split()
+        expected = ["rows", "columns", "entries"] if self.coordinate else ["rows", "columns"]
+        tokens = line.split()
         if len(tokens) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", t) for t in tokens):
             raise ValueError(f"expected the size line '{' '.join(expected)}', found {quote(line)}")
         m, n, *stored = map(int, tokens)
         limits.check_shape((m, n), *stored)
         entries.check_square(m, n, self.symmetry)
-        triangle = n * (n - 1) // 2 + (0 if self.symmetry == "skew-symmetric" else n)
-        return (m, n), stored[0] if stored else m * n if self.symmetry == "general" else triangle
+        if self.coordinate:
+            count = stored[0]
+        elif self.symmetry == "general":
+            count = m * n
+        elif self.symmetry == "skew-symmetric":  # the triangle below the diagonal
+            count = n * (n - 1) // 2
+        else:
+            count = n * (n + 1) // 2
+        return (m, n), count
 
     def lines(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the line number and the tokens of each entry."""
@@ -108,10 +122,14 @@ def _read_plain(stream: IO[bytes]) -> Any:
         matrix = matrix.tocsr()
     if file.symmetry != "general":
         diagonal = matrix.diagonal()
-        suspect = diagonal if file.symmetry == "skew-symmetric" else diagonal.imag
-        if matrix.size < listed or (file.symmetry != "symmetric" and suspect.any()):
+        if matrix.size < listed:  # entries were added up, so both triangles may be listed
             return None
-    return matrix if np.isfinite(matrix.data if file.coordinate else matrix).all() else None
+        if file.symmetry == "skew-symmetric" and diagonal.any():
+            return None
+        if file.symmetry == "hermitian" and diagonal.imag.any():
+            return None
+    values = matrix.data if file.coordinate else matrix
+    return matrix if np.isfinite(values).all() else None
 
 
 def _count_plain(stream: IO[bytes], integers: int, reals: int) -> int | None:
@@ -120,11 +138,13 @@ def _count_plain(stream: IO[bytes], integers: int, reals: int) -> int | None:
     A zero byte or a last line without an end, on which SciPy crashes, is not plain.
     """
     numbers = [rb"-?0+"] * integers + [rb"-?(0+(\.0*)?|\.0+)(e-?0+)?"] * reals
-    entry, count = re.compile(rb" *%b *\r?" % b" +".join(numbers)), 0
+    entry = re.compile(rb" *%b *\r?" % b" +".join(numbers))
+    count = 0
     known: set[bytes] = set()
     while block := stream.read(2**18) + stream.readline():
         forms = block.translate(_FORM).split(b"\n")
-        if forms.pop():
+        unended = forms.pop()
+        if unended:
             return None
         count += len(forms)
         for form in set(forms) - known:
@@ -155,7 +175,8 @@ def _parse(text: str) -> Any:
     elif file.symmetry == "general":
         return values.reshape(file.shape, order="F")
     else:  # the lower triangle, column by column
-        columns, rows = np.add(np.triu_indices(file.shape[0], file.symmetry == "skew-symmetric"), 1)
+        first_diagonal = 1 if file.symmetry == "skew-symmetric" else 0
+        columns, rows = np.add(np.triu_indices(file.shape[0], first_diagonal), 1)
     matrix = entries.assemble(rows, columns, values, file.shape, file.symmetry, file.refuse)
     return matrix if file.coordinate else matrix.toarray()
 

@@ -18,10 +18,12 @@ ZIP_MAGIC = b"PK\x03\x04"
 
 def parse_npy(data: bytes) -> np.ndarray:
     """Return the array in a .npy file."""
-    shape, dtype = _header(stream := io.BytesIO(data))
+    stream = io.BytesIO(data)
+    shape, dtype = _header(stream)
     if dtype.hasobject:
         raise ValueError("it holds pickled Python objects, which are never loaded")
-    claimed, held = math.prod(shape) * dtype.itemsize, len(data) - stream.tell()
+    claimed = math.prod(shape) * dtype.itemsize
+    held = len(data) - stream.tell()
     limits.check_bytes(claimed)
     if claimed != held:
         cause = "truncated" if held < claimed else "damaged, or several arrays in a row"
@@ -37,12 +39,14 @@ def parse_npz(data: bytes, request: Request) -> Any:
             request.refuse("variable")
             return _sparse({name: parse_npy(archive.read(info)) for name, info in members.items()})
         shapes = {name: _header(archive.open(info))[0] for name, info in members.items()}
-        return parse_npy(archive.read(members[variables.choose(shapes, request)]))
+        chosen = members[variables.choose(shapes, request)]
+        return parse_npy(archive.read(chosen))
 
 
 def _members(archive: zipfile.ZipFile, size: int) -> dict[str, zipfile.ZipInfo]:
     """List the arrays of an archive of `size` bytes, refusing sizes that it cannot have."""
-    members = {i.filename[:-4]: i for i in archive.infolist() if i.filename.endswith(".npy")}
+    arrays = [info for info in archive.infolist() if info.filename.endswith(".npy")]
+    members = {info.filename.removesuffix(".npy"): info for info in arrays}
     if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         raise ValueError("this is an Excel or OpenDocument workbook (.xlsx, .ods); save it as CSV")
     if not members:
@@ -58,14 +62,16 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
     major, _ = npy.read_magic(stream)
     read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
     try:
-        return read_header(stream)[::2]
+        shape, _, dtype = read_header(stream)
     except ValueError:
         raise ValueError("the NumPy header is truncated or damaged") from None
+    return shape, dtype
 
 
 def _sparse(parts: dict[str, np.ndarray]) -> Any:
     """Assemble a sparse matrix and, unlike `load_npz`, check its indices."""
-    layout, values = parts.pop("format").astype(str).item(), parts.pop("data")
+    layout = parts.pop("format").astype(str).item()
+    values = parts.pop("data")
     if values.dtype.kind not in "biufc":
         raise ValueError(f"the sparse matrix holds {values.dtype}, not numbers")
     for name in parts.keys() & {"shape", "indices", "indptr", "row", "col", "coords", "offsets"}:

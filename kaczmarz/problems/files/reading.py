@@ -110,7 +110,8 @@ def read(path: str | os.PathLike[str], request: Request) -> Any:
             raise ValueError("this is a folder, not a file")
         limits.check_bytes(file.stat().st_size)
         with file.open("rb") as stream:
-            array = _checked(_parse(*packing.unpacked(stream, file.name, request), request))
+            contents, suffix = packing.unpacked(stream, file.name, request)
+            array = _checked(_parse(contents, suffix, request))
         return array if request.wanted == "A" else _flattened(array)
     except (FileNotFoundError, NotADirectoryError):
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(file)) from None
@@ -133,7 +134,8 @@ def _flattened(array: np.ndarray | sparse.csr_array) -> np.ndarray:
     if 1 not in array.shape:
         size = limits.describe(array.shape)
         raise ValueError(f"expected one row or one column, found a {size} matrix")
-    return (array if isinstance(array, np.ndarray) else array.toarray()).ravel()
+    dense = array if isinstance(array, np.ndarray) else array.toarray()
+    return dense.ravel()
 
 
 def _parse(stream: IO[bytes], suffix: str, request: Request) -> Any:
@@ -152,7 +154,9 @@ def _parse(stream: IO[bytes], suffix: str, request: Request) -> Any:
         array = matlab.parse(stream.read(), request)
     else:
         packing.refuse_foreign(start)
-        if suffix != ".mat" or not (0 in start[:4] or start.startswith(b"MATLAB")):
+        # Version 4 has no header, but a zero among its first bytes. A .mat file can also be text.
+        is_binary = 0 in start[:4] or start.startswith(b"MATLAB")
+        if not (suffix == ".mat" and is_binary):
             return _parse_text(stream, suffix, request)
         array = matlab.parse(stream.read(), request)
     request.refuse("header", "index")

@@ -27,7 +27,8 @@ class Request:
 
     def __post_init__(self) -> None:
         for name in "header", "index":
-            if (value := getattr(self, name)) is not None and not isinstance(value, bool):
+            value = getattr(self, name)
+            if value is not None and not isinstance(value, bool):
                 raise ValueError(f"{name} must be True, False or None, not {value!r}")
         if self.layout not in (None, "dense", "triplets"):
             raise ValueError(f"layout must be 'dense' or 'triplets', not {self.layout!r}")

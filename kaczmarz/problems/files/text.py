@@ -35,7 +35,9 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    # In UTF-16 without a mark, one of the two bytes of each ASCII character is zero.
+    even = data[0:200:2].count(0)
+    odd = data[1:200:2].count(0)
     if abs(even - odd) > min(len(data), 200) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
@@ -63,7 +65,8 @@ def finite_number(token: str, where: str) -> float | complex:
     """Parse `token`, with either decimal mark, or refuse it in a message that starts `where`."""
     value = to_number(token.replace(",", "."))
     if value is None:
-        raise ValueError(f"{where}: {f'{quote(token)} is not a number' if token else 'empty cell'}")
+        cause = f"{quote(token)} is not a number" if token else "empty cell"
+        raise ValueError(f"{where}: {cause}")
     if not cmath.isfinite(value):
         raise ValueError(f"{where}: {quote(token)} is not a finite number")
     return value
@@ -82,12 +85,17 @@ def check_last_number(text: str) -> None:
     """
     lines = text[-100_000:].rsplit("\n", 3)[-3:]
     ends = [_SCIENTIFIC_END.search(line[-60:]) for line in lines[:-1]]
-    forms = {re.sub(r"\d", "0", end[0]).replace("-", "+") if end else "" for end in ends}
+    forms = {_form(end[0]) if end else "" for end in ends}
     if len(ends) < 2 or len(forms) > 1:
         return
     form = forms.pop()
     last = re.split(r"[\s,;]", lines[-1][-60:])[-1].lstrip("+-")
-    begun = re.sub(r"\d", "0", last).replace("-", "+")
+    begun = _form(last)
     if begun and begun != form and form.startswith(begun):
         line = text.count("\n") + 1
         raise ValueError(f"line {line}: the file seems truncated in the number {quote(last)}")
+
+
+def _form(number: str) -> str:
+    """Keep only the format of a number: 1.5e-07 becomes 0.0e+00."""
+    return re.sub(r"\d", "0", number).replace("-", "+")

@@ -14,8 +14,9 @@ def choose(shapes: Mapping[str, Sequence[int]], request: Request, struct: str = 
     name = (request.variable or "").removeprefix(prefix) or _likeliest(shapes, request)
     if name not in shapes:
         cause = f"there is no numeric array {quote(name)}" if name else "cannot tell which to read"
+        choices = ", ".join(quote(prefix + known) for known in list(shapes)[:8])
         raise ValueError(
-            f"{cause} among {', '.join(quote(prefix + n) for n in list(shapes)[:8])}; "
+            f"{cause} among {choices}; "
             f"name it {request.wanted!r}, or choose with {request.spell('variable', 'NAME')}"
         )
     request.notes.append(f"took the variable {quote(prefix + name)}")
@@ -25,19 +26,36 @@ def choose(shapes: Mapping[str, Sequence[int]], request: Request, struct: str = 
 def _likeliest(shapes: Mapping[str, Sequence[int]], request: Request) -> str:
     """Weigh the name, A or b, against the form, a matrix or a vector. Return "" for a tie."""
     wanted = request.wanted
+    if len(shapes) == 1:
+        return next(iter(shapes))
+    # A scalar has no axis longer than 1, a vector has one, and a matrix two.
     axes = {name: sum(n > 1 for n in shape) for name, shape in shapes.items()}
-    fitting = [name for name in shapes if axes[name] == (2 if wanted == "A" else 1)]
+    wanted_axes = 2 if wanted == "A" else 1
+    fitting = [name for name in shapes if axes[name] == wanted_axes]
+    if wanted in fitting:
+        return wanted
     named = next((name for name in (wanted, wanted.swapcase()) if name in shapes), "")
-    others = [name for name in fitting if name != named and (name, named) != ("A", "B")]
-    if len(shapes) == 1 or (named and not others) or wanted in fitting:
-        return named or next(iter(shapes))
+    others = [name for name in fitting if name != named]
+    if named == "B" and "A" in others:  # beside B, even a vector A is the matrix
+        others.remove("A")
+    if named and not others:
+        return named
+
     # Beside a matrix, a vector of another name could as well be the solution or the start.
-    only = others[0] if len(others) == 1 and (wanted == "A" or 2 not in axes.values()) else ""
-    if not named or (named != wanted and not axes[named]):
+    is_alone = len(others) == 1 and (wanted == "A" or 2 not in axes.values())
+    only = others[0] if is_alone else ""
+    if not named:
         return only
-    taken, other = (named, others[0])
-    if named not in fitting and (named != wanted or (wanted == "A" and not axes[named])):
+    is_scalar = axes[named] == 0
+    if named != wanted and is_scalar:
+        return only
+
+    # The name wins, unless its case and form are both wrong, or it is a scalar A.
+    is_unlike = named != wanted and named not in fitting
+    if is_unlike or (named == "A" and is_scalar):
         taken, other = only, named
+    else:
+        taken, other = named, others[0]
     if taken:
         finding = f"{quote(other)} could be {wanted} too, but {quote(taken)} was read"
         request.doubt(finding, "variable", taken, other)

@@ -45,10 +45,14 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
     if not np.isfinite(vector).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
     vector = vector.astype(complex if vector.dtype.kind == "c" else float)
-    _WRITERS[_suffix(path)](stream := io.BytesIO(), vector)
-    data, packed = stream.getvalue(), Path(path).suffix.lower() == ".gz"
+    write = _WRITERS[_suffix(path)]
+    stream = io.BytesIO()
+    write(stream, vector)
+    data = stream.getvalue()
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, mtime=0)
     with replacing(path) as scratch:
-        scratch.write_bytes(gzip.compress(data, mtime=0) if packed else data)
+        scratch.write_bytes(data)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
