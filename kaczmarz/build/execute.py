@@ -28,6 +28,10 @@ from .output import Output, tree
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # the build says what failed
 
+START_SECONDS = 300  # for a kernel to start
+#: For the output of a finished cell to arrive. A busy machine can exceed the default of 4 s.
+OUTPUT_SECONDS = 300
+
 
 class BuildFailed(RuntimeError):
     """A notebook or Sphinx failed, or a required matrix is missing. The message names it."""
@@ -95,15 +99,26 @@ def _execute(chapter: Chapter, kernel: type) -> nbformat.NotebookNode:
 
     try:
         notebook = papermill.execute_notebook(
-            chapter.notebook, None, chapter.parameters, kernel_name="python3",
-            kernel_manager_class=kernel, start_timeout=300, progress_bar=False,
+            chapter.notebook,
+            None,
+            chapter.parameters,
+            kernel_name="python3",
+            kernel_manager_class=kernel,
+            start_timeout=START_SECONDS,
+            iopub_timeout=OUTPUT_SECONDS,
+            progress_bar=False,
             stdout_file=SimpleNamespace(write=report, flush=lambda: None),
-        )  # fmt: skip
+        )
     except papermill.PapermillExecutionError as error:
         cells = [cell.source for cell in code(chapter.notebook)]
         cause = f"code cell {cells.index(error.source) + 1} raised {error.ename}: {error.evalue}"
         raise BuildFailed(f"{chapter.name}.md failed: {cause}") from None
-    except RuntimeError as error:  # the kernel died, or did not start
+    except TimeoutError as error:
+        cause = f"the output of a cell did not arrive within {OUTPUT_SECONDS} s"
+        raise BuildFailed(f"{chapter.name}.md failed: {cause}") from error
+    except BrokenPipeError:  # of our own output, and no fault of the notebook
+        raise
+    except (RuntimeError, OSError) as error:  # the kernel died, or did not start
         raise BuildFailed(f"{chapter.name}.md failed: {error}") from error
     finally:
         ensure_event_loop().close()  # Jupyter opens one for this thread, and leaves it open
