@@ -32,7 +32,8 @@ class Scan:
     @classmethod
     def of_phantom(cls, pixels: int, angles: int, seed: int) -> "Scan":
         """Measure the test image exactly."""
-        image, A = phantom(pixels), parallel_beam(pixels, angles)
+        image = phantom(pixels)
+        A = parallel_beam(pixels, angles)
         return cls(image, A, A @ image.ravel(), seed)
 
     @property
@@ -43,17 +44,17 @@ class Scan:
     def with_noise(self, level: float) -> "Scan":
         """Add white noise whose norm is `level` times that of the measurements."""
         noise = stream(self.seed, "noise").standard_normal(len(self.b))
-        return Scan(
-            self.image, self.A, self.b + level * norm(self.b) / norm(noise) * noise, self.seed
-        )
+        noise *= level * norm(self.b) / norm(noise)
+        return Scan(self.image, self.A, self.b + noise, self.seed)
 
     def reconstruct(self, method: str, steps: int, **options: Any) -> dict[str, Any]:
         """Take so many steps from a blank image. The time includes the solver's set-up."""
         options |= {"rtol": 0, "maxiter": steps, "engine": "compiled"}
         rng = stream(self.seed, "tomography", method)
-        call, made = partial(solve, self.A, self.b, method, rng=rng, **options), []
-        seconds = time_call(lambda: made.append(call()))
-        (result,) = made
+        call = partial(solve, self.A, self.b, method, rng=rng, **options)
+        results = []  # the clock returns only the time
+        seconds = time_call(lambda: results.append(call()))
+        (result,) = results
         return {
             "method": method,
             "steps": result.iterations,
@@ -65,15 +66,23 @@ class Scan:
 
 
 def _label(method: str, omega: float = 1.0, bounds: object = None) -> str:
-    parts = style.NAMES[method], omega != 1 and f"ω = {omega:g}", bounds and "x ≥ 0"
-    return ", ".join(str(part) for part in parts if part)
+    parts = [style.NAMES[method]]
+    if omega != 1:
+        parts.append(f"ω = {omega:g}")
+    if bounds:
+        parts.append("x ≥ 0")
+    return ", ".join(parts)
 
 
 def at_steps(scan: Scan, steps: Sequence[int]) -> pd.DataFrame:
     """Reconstruct with each method and each number of steps."""
     for method in METHODS:
         scan.reconstruct(method, 1)  # warm-up
-    return pd.DataFrame([scan.reconstruct(m, k) | {"budget": k} for k in steps for m in METHODS])
+    rows = []
+    for budget in steps:
+        for method in METHODS:
+            rows.append(scan.reconstruct(method, budget) | {"budget": budget})
+    return pd.DataFrame(rows)
 
 
 def at_times(scan: Scan, seconds: Sequence[float]) -> pd.DataFrame:
@@ -81,12 +90,13 @@ def at_times(scan: Scan, seconds: Sequence[float]) -> pd.DataFrame:
 
     The first try within a tenth of the time is kept, or else the closest of six.
     """
-    rows, rates = [], dict.fromkeys(METHODS, 0.0)
+    rows = []
+    rates: dict[str, float] = {}  # steps a second, in each method's latest try
     for budget in seconds:
         for method in METHODS:
             tries = []
             for _ in range(6):
-                steps = max(1, round(rates[method] * budget)) if rates[method] else 1000
+                steps = max(1, round(rates[method] * budget)) if rates.get(method) else 1000
                 tries.append(scan.reconstruct(method, steps) | {"budget": budget})
                 rates[method] = steps / tries[-1]["seconds"]
                 if abs(tries[-1]["seconds"] / budget - 1) < 0.1:
@@ -105,11 +115,13 @@ def to_noise_level(scans: Sequence[Scan], safety: float, omega: float, cap: int)
             for method in ("cyclic", "rk", "gk"):
                 run = scan.reconstruct(method, cap, atol=atol, **options)
                 over_noise = run["residual"] * norm(scan.b) / scan.noise_norm
-                labels = {"problem": "{}x{}".format(*scan.A.shape), "plain": not options}
-                labels |= {"label": _label(method, **options), "budget": cap}
-                rows.append(
-                    run | labels | {"over_noise": over_noise, "fired": over_noise <= safety}
-                )
+                run["problem"] = "{}x{}".format(*scan.A.shape)
+                run["plain"] = not options
+                run["label"] = _label(method, **options)
+                run["budget"] = cap
+                run["over_noise"] = over_noise
+                run["fired"] = over_noise <= safety
+                rows.append(run)
     return pd.DataFrame(rows)
 
 
@@ -132,12 +144,14 @@ def from_sinogram(
 ) -> pd.DataFrame:
     """Reconstruct a real scan in six ways. Each time is a median, with the set-up included."""
     angles, pixels = sinogram.shape
-    A, b = parallel_beam(pixels, angles), sinogram.ravel()
-    positive, blind_steps = {"bounds": (0, None)}, sweeps * len(b)
+    A = parallel_beam(pixels, angles)
+    b = sinogram.ravel()
+    positive = {"bounds": (0, None)}
+    cyclic_steps = sweeps * len(b)
     settings: list[tuple[str, dict[str, Any], int]] = [
-        ("cyclic", {}, blind_steps),
-        ("cyclic", {"omega": omega}, blind_steps),
-        ("cyclic", {"omega": omega} | positive, blind_steps),
+        ("cyclic", {}, cyclic_steps),
+        ("cyclic", {"omega": omega}, cyclic_steps),
+        ("cyclic", {"omega": omega} | positive, cyclic_steps),
         ("gk", {}, greedy_steps),
         ("gk", positive, greedy_steps),
     ]
@@ -149,8 +163,10 @@ def from_sinogram(
     calls = {label: partial(way.after, A, b, steps) for label, (way, steps) in ways.items()}
     rows = []
     for label, seconds in runner.medians(calls, runs).items():
-        (way, steps), x = ways[label], calls[label]()
-        residual, image = norm(b - A @ x) / norm(b), x.reshape(pixels, pixels)
+        way, steps = ways[label]
+        x = calls[label]()
+        residual = norm(b - A @ x) / norm(b)
+        image = x.reshape(pixels, pixels)
         rows.append((label, way.method, steps, seconds, residual, image))
     return pd.DataFrame(rows, columns=["label", "method", "steps", "seconds", "residual", "x"])
 
@@ -185,6 +201,6 @@ def plot_errors(panels_by_title: dict[str, pd.DataFrame]) -> None:
     """Plot the error of the image against the number of steps."""
     label = "relative error of the image"
     for axes, records in plots.each(panels_by_title.items(), label, sharey=True):
-        for method, mine in records.groupby("method", sort=False):
-            axes.loglog(mine["steps"], mine["error"], **style.dots(method, joined=True))
+        for method, curve in records.groupby("method", sort=False):
+            axes.loglog(curve["steps"], curve["error"], **style.dots(method, joined=True))
         axes.set(xlabel="step")
