@@ -14,6 +14,10 @@ from .linalg import Matrix, Vector, compressed, frozen, is_sparse, magnitude
 
 Function = Callable[[Matrix, Vector, Vector, "np.random.Generator"], Iterator[Any]]
 
+#: Until this many steps, and one for each row, nothing is concluded from an x that stands still.
+SLOW_START = 20
+_INTEGERS = (int, np.integer)
+
 
 class Diverged(ValueError):
     """A method has made x non-finite."""
@@ -24,15 +28,32 @@ class Walk:
 
     Each step is `advance`, which is the reader's work, and then `check`, which is ours. A clock
     should cover only the first.
+
+    The function gets read-only copies of A and b, because the wrappers of LAPACK and BLAS write to
+    an array whatever its flag says. Only a `trusted` function, one of ours, gets views.
     """
 
     def __init__(
-        self, function: Function, A: Matrix, b: Vector, x: Vector, rng: "np.random.Generator"
+        self,
+        function: Function,
+        A: Matrix,
+        b: Vector,
+        x: Vector,
+        rng: "np.random.Generator",
+        trusted: bool = False,
     ) -> None:
         self.name = f"method {getattr(function, '__name__', function)!s}"
-        self.steps, self.x, self.start = 0, x, x.copy()
-        self.function, self.A, self.b = function, _protected(A), frozen(b)
+        self.function, self.x, self.start = function, x, x.copy()
+        self.originals = None if trusted else (A, b)
+        self.A = read_only(A if trusted else A.copy())
+        self.b = read_only(b if trusted else b.copy())
         self.parts = self._parts()
+        self.steps = 0
+        #: How many rows the checked steps have yielded, and whether any had a block or None.
+        self.rows_used = 0
+        self.took_block = False
+        self.took_rowless_step = False
+        self.unchecked: list[Any] = []
         try:
             inspect.signature(function).bind(A, b, x, rng)
         except TypeError as error:
@@ -55,6 +76,8 @@ class Walk:
                 "it must move x in place, and `yield` the row after each step"
             )
         self.walk = walk
+        #: What the generator itself calls x.
+        self.names_of_x = [name for name, value in self._locals().items() if value is x]
 
     def advance(self) -> Any:
         """Let the reader's method take a step, and return what it yields."""
@@ -69,38 +92,85 @@ class Walk:
         except Exception as error:
             if isinstance(error, ValueError) and _is_about_writing(error):
                 raise self._spoiled() from error
-            form = ", where A is a sparse CSR array" * is_sparse(self.A)
+            form = ", where A is a sparse CSR array" if is_sparse(self.A) else ""
             error.add_note(f"raised by {self.name} at step {self.steps}{form}")
             raise
 
-    def check(self, row: Any) -> int:
+    def advance_by(self, count: int) -> Any:
+        """Take so many steps, and return what the last yields. The next `check` covers them all."""
+        self.unchecked = [self.advance() for _ in range(count)]
+        return self.unchecked.pop()
+
+    def check(self, yielded: Any) -> int:
         """Refuse an impossible step, and return its row, or −1 for None or a block of rows."""
-        m = self.A.shape[0]
         if any(map(operator.is_not, self._parts(), self.parts)):
             raise self._spoiled()
-        single = isinstance(row, (int, np.integer)) and not isinstance(row, bool) and 0 <= row < m
-        if not (single or row is None or _is_block(row, m)):
-            raise ValueError(
-                f"{self.name} yielded {row!r:.40} at step {self.steps}, "
-                f"but must yield a row from 0 to {m - 1}, an array of such rows, or None"
-            )
+        first = self.steps - len(self.unchecked)
+        for step, earlier in enumerate(self.unchecked, first):
+            self._row(earlier, step)
+        self.unchecked.clear()
+        row = self._row(yielded, self.steps)
         if not math.isfinite(magnitude(self.x)):
             raise Diverged(f"{self.name} made x non-finite (NaN or inf) at step {self.steps}")
-        if self.steps == 2 and is_sparse(self.A) and np.array_equal(self.x, self.start):
+        if first <= 2 <= self.steps and is_sparse(self.A) and np.array_equal(self.x, self.start):
             self._refuse_sparse_steps()
-        return int(row) if single else -1
+        return row
 
     def close(self, strict: bool = False) -> None:
-        """End the run, with a warning, or if `strict` an error, if it has gone nowhere."""
+        """End the run, with a warning if it has overwritten its data or gone nowhere.
+
+        If `strict`, it is an error to have gone nowhere by moving another array in place of x.
+        """
+        stood_still = self.steps > self.A.shape[0] and np.array_equal(self.x, self.start)
+        moved_another = stood_still and self._has_rebound_x()
         self.walk.close()
-        if self.steps > self.A.shape[0] and np.array_equal(self.x, self.start):
-            text = (
-                f"{self.name} did not move x in {self.steps:,} steps: "
-                "write `x += step`, since `x = x + step` makes another array"
+        if self.originals and not all(map(identical, self.originals, (self.A, self.b))):
+            warnings.warn(
+                f"{self.name} overwrote the A or b that it was given, as an option such as "
+                "`overwrite_a=True` does. Those were copies, and x is judged by the true system",
+                stacklevel=6,
             )
-            if strict:
-                raise ValueError(text)
-            warnings.warn(text, stacklevel=6)
+        fact = f"{self.name} did not move x in {self.steps:,} steps"
+        advice = "write `x += step` or `x[:] = ...`, since `x = ...` makes another array"
+        if moved_another and strict:
+            raise ValueError(f"{fact}: {advice}")
+        if moved_another:
+            warnings.warn(f"{fact}: {advice}", stacklevel=6)
+        elif stood_still and self.steps > SLOW_START:
+            warnings.warn(f"{fact}. It may only need more steps. If not, {advice}", stacklevel=6)
+
+    def _row(self, yielded: Any, step: int) -> int:
+        """Count the rows of one step, and return its row or −1."""
+        m = len(self.b)
+        if isinstance(yielded, _INTEGERS) and type(yielded) is not bool and 0 <= yielded < m:
+            self.rows_used += 1
+            return int(yielded)
+        if yielded is None:
+            self.took_rowless_step = True
+        elif _is_block(yielded, m):
+            self.rows_used += len(yielded)
+            self.took_block = True
+        else:
+            raise ValueError(
+                f"{self.name} yielded {yielded!r:.40} at step {step}, "
+                f"but must yield a row from 0 to {m - 1}, an array of such rows, or None"
+            )
+        return -1
+
+    def _locals(self) -> dict[str, Any]:
+        walk = self.walk
+        return dict(inspect.getgeneratorlocals(walk)) if inspect.isgenerator(walk) else {}
+
+    def _has_rebound_x(self) -> bool:
+        """Whether the generator has let go of x, and keeps another point under its name."""
+        variables = self._locals()
+        if any(value is self.x for value in variables.values()):
+            return False
+        points = [variables.get(name) for name in self.names_of_x]
+        return any(
+            isinstance(point, np.ndarray) and not np.array_equal(point.ravel(), self.start)
+            for point in points
+        )
 
     def _refuse_sparse_steps(self) -> None:
         """Take the first steps again, to see whether x stands still because they are sparse.
@@ -151,7 +221,17 @@ def _is_about_writing(error: ValueError) -> bool:
     return "read-only" in str(error)
 
 
-def _protected(A: Matrix) -> Matrix:
+def identical(A: Matrix, B: Matrix) -> bool:
+    """Whether two arrays, or two CSR matrices, store the same numbers in the same way."""
+    if (A.shape, A.dtype, is_sparse(A)) != (B.shape, B.dtype, is_sparse(B)):
+        return False
+    if is_sparse(A):
+        return all(map(np.array_equal, compressed(A), compressed(B)))
+    return np.array_equal(A, B)
+
+
+def read_only(A: Matrix) -> Matrix:
+    """Return a view of an array or a CSR matrix, to which NumPy refuses to write."""
     if isinstance(A, np.ndarray):
         return frozen(A)
     from scipy.sparse import csr_array

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.sparse as sp
 
 from kaczmarz import Stop, solve
@@ -115,6 +116,42 @@ def test_an_impossible_step_is_named(store, action, words):
     with pytest.raises(ValueError, match=words):
         solve(matrix, [1, 3], after_two_steps(action))
     assert (matrix != store(A[[0, 2]])).sum() == 0
+
+
+def factorizes(A, b):
+    scipy.linalg.qr(A.T, overwrite_a=True)
+
+
+def scales_the_entries(A, b):
+    scipy.linalg.blas.dscal(2.0, A.data if sp.issparse(A) else A.ravel())
+
+
+def scales_b(A, b):
+    scipy.linalg.blas.dscal(2.0, b)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "store"),
+    [
+        (factorizes, np.array),
+        (scales_the_entries, np.array),
+        (scales_the_entries, sp.csr_array),
+        (scales_b, np.array),
+    ],
+)
+def test_lapack_cannot_overwrite_the_callers_system(spoil, store):
+    matrix, b = store([[2.0, 1], [1, 3]]), np.array([3.0, 4])
+
+    def method(A, b, x, rng):
+        spoil(A, b)
+        yield from largest(A, b, x, rng)
+
+    with pytest.warns(UserWarning, match="overwrote the A or b") as caught:
+        result = solve(matrix, b, method, maxiter=500)
+    assert caught[0].filename == __file__
+    assert (matrix @ np.eye(2)).tolist() == [[2, 1], [1, 3]] and b.tolist() == [3, 4]
+    assert not result.converged
+    assert result.residual_norm == pytest.approx(np.linalg.norm(b - matrix @ result.x))
 
 
 def forgot_to_yield(A, b, x, rng):
