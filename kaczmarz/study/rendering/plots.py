@@ -1,6 +1,6 @@
-"""What the figures of the replication share: a panel for each problem, and a band of draws."""
+"""What the figures share: a panel for each problem, and a band of draws."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 from . import style
 
 T = TypeVar("T")
+
+#: A curve is the median of some runs, and its band holds the middle 80% of them.
+QUANTILES = [0.1, 0.5, 0.9]
 
 
 def each(items: Iterable[tuple[str, T]], ylabel: str, **options: Any) -> Iterator[tuple[Axes, T]]:
@@ -24,7 +27,22 @@ def each(items: Iterable[tuple[str, T]], ylabel: str, **options: Any) -> Iterato
 
 def band(axes: Axes, runs: pd.DataFrame, against: str, method: str) -> None:
     """Plot a method's steps against a column of its runs: the median, and the middle 80%."""
-    steps = runs.groupby(against)["iterations"].quantile([0.1, 0.5, 0.9]).unstack()
-    look = style.dots(method, joined=True)
-    axes.fill_between(steps.index, steps[0.1], steps[0.9], color=look["color"], alpha=0.2, lw=0)
-    axes.plot(steps[0.5], **look)
+    steps = runs.groupby(against)["iterations"].quantile(QUANTILES).unstack()
+    banded_curve(axes, steps.index, steps.to_numpy().T, style.dots(method, joined=True))
+
+
+def banded_curve(
+    axes: Axes, at: Any, quantiles: Any, look: Mapping[str, Any], sideways: bool = False
+) -> None:
+    """Plot a median in its band, from the three `QUANTILES` at each of some places.
+
+    The places lie along the horizontal axis, or if `sideways` along the vertical one.
+    """
+    low, median, high = quantiles
+    shade: dict[str, Any] = {"color": look["color"], "alpha": 0.2, "linewidth": 0}
+    if sideways:
+        axes.fill_betweenx(at, low, high, **shade)
+        axes.plot(median, at, **look)
+    else:
+        axes.fill_between(at, low, high, **shade)
+        axes.plot(at, median, **look)

@@ -7,45 +7,66 @@ import numpy as np
 import pandas as pd
 
 from ..measuring import published
+from ..rendering import paper_layout
+from ..rendering.paper_layout import Key
 from ..rendering.style import NAMES, title
 from . import verdicts
 from .claim import NOT_RUN
 
-_ROWS = [*(NAMES[method] for method in published.METHODS), "speed-up 1", "speed-up 2"]
-_KEYS = [*published.METHODS, "speedup_1", "speedup_2"]
-_HEAD = ["m × n", "rank", "full rank", "density", "cond(A)", "on its range"]
+#: The paper's two speed-ups, each a rival's cost over GK's.
+_RIVALS = {"speed-up 1": "grk", "speed-up 2": "rgrk"}
+#: The decimals of a cost in each block.
+_DECIMALS = {"IT": 1, "CPU": 4}
+_HEAD = [
+    ("A", fact) for fact in ("m × n", "rank", "full rank", "density", "cond(A)", "on its range")
+]
 
 
 def layout(
     problems: Sequence[str], runs: pd.DataFrame, matrices: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """Return the paper's table for these problems, as formatted text."""
-    means, columns = verdicts.protocol_means(runs), {}
+    means = verdicts.protocol_means(runs)
+    columns = {}
     for problem in problems:
-        mine = runs[runs["problem"] == problem]
-        ours = [NOT_RUN, *["–"] * 9]
-        if len(mine):
-            it, cpu = (means.loc[problem].loc[list(published.METHODS), c] for c in ("it", "cpu"))
-            with np.errstate(all="ignore"):
-                ours = _cells([*it, *it.iloc[:2] / it["gk"], *cpu, *cpu.iloc[:2] / cpu["gk"]])
-            capped = mine.loc[(mine["experiment"] == "protocol") & ~mine["converged"], "method"]
-            for row, method in enumerate(published.METHODS):
-                ours[row] += " (cap)" * (method in set(capped))
+        its_runs = runs[runs["problem"] == problem]
         facts = None if matrices is None else matrices.set_index("problem").loc[problem]
-        name = title(problem) + " (built)" * (facts is not None and facts.source == "constructed")
-        columns[name, "ours"] = ours if facts is None else _our_head(facts) + ours
-        if problem in published.figures().index and mine["table"].all():
-            figures = published.figures().loc[problem]
-            paper = _cells([figures[f"{kind}_{key}"] for kind in ("it", "cpu") for key in _KEYS])
-            columns[name, "paper"] = paper if facts is None else _paper_head(problem) + paper
-    index = [(block, row) for block in ("IT", "CPU") for row in _ROWS]
-    head = [] if matrices is None else [("A", row) for row in _HEAD]
-    return pd.DataFrame(columns, index=pd.MultiIndex.from_tuples(head + index))
+        name = paper_layout.heading(problem, facts is not None and facts.source == "constructed")
+        head = {} if facts is None else dict(zip(_HEAD, _our_head(facts), strict=True))
+        columns[name, "ours"] = head | _our_cells(problem, its_runs, means)
+        if problem in published.figures().index and its_runs["table"].all():
+            head = {} if facts is None else dict(zip(_HEAD, _paper_head(problem), strict=True))
+            columns[name, "paper"] = head | _paper_cells(problem)
+    return pd.DataFrame(columns)
 
 
-def _cells(values: list[float]) -> list[str]:
-    digits = [1, 1, 1, 3, 3, 4, 4, 4, 2, 2]
-    return [f"{value:.{d}f}" for value, d in zip(values, digits, strict=True)]
+def _our_cells(problem: str, runs: pd.DataFrame, means: pd.DataFrame) -> dict[Key, str]:
+    """Format our means on one problem. A method that met the cap gives no speed-up."""
+    failed = runs[(runs["experiment"] == "protocol") & ~runs["converged"].astype(bool)]
+    marks = {NAMES[method]: "cap" for method in failed["method"]}
+    cells: dict[Key, str] = {}
+    for block, decimals in _DECIMALS.items():
+        costs = pd.Series(np.nan, list(published.METHODS))
+        if len(runs):
+            costs = means.loc[problem].loc[costs.index, block.lower()]
+        ratios = costs.mask(costs.index.isin(failed["method"]))
+        ratios = ratios / ratios["gk"]
+        speedups = {line: ratios[rival] for line, rival in _RIVALS.items()}
+        cells |= paper_layout.block(block, dict(costs.rename(NAMES)), speedups, decimals, marks)
+    if runs.empty:
+        cells[next(iter(cells))] = NOT_RUN
+    return cells
+
+
+def _paper_cells(problem: str) -> dict[Key, str]:
+    figures = published.figures().loc[problem]
+    cells: dict[Key, str] = {}
+    for block, decimals in _DECIMALS.items():
+        kind = block.lower()
+        costs = {NAMES[method]: figures[f"{kind}_{method}"] for method in published.METHODS}
+        speedups = {f"speed-up {k}": figures[f"{kind}_speedup_{k}"] for k in (1, 2)}
+        cells |= paper_layout.block(block, costs, speedups, decimals)
+    return cells
 
 
 def _our_head(facts: Any) -> list[str]:
@@ -61,7 +82,8 @@ def _our_head(facts: Any) -> list[str]:
 
 
 def _paper_head(problem: str) -> list[str]:
-    (m, n), full, density, cond = published.PROPERTIES[problem]
+    shape, full, density, cond = published.PROPERTIES[problem]
+    m, n = shape
     spelled = f"{cond:.4g}".replace("inf", "∞").replace("e+", "e")
     return [f"{m}×{n}", "–", "yes" if full else "no", f"{density:.2f}%", spelled, "–"]
 
