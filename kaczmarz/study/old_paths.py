@@ -87,6 +87,7 @@ MODULES: dict[str, list[str]] = {
 #: Old names that are now spelled otherwise.
 NAMES = {
     "benchmark.race.race": "chapters.benchmark.against_lsqr.compare",
+    "contest.race.Entrant": "comparison.step_kinds.Examined",
     "protocol.field": "replication.protocol.solvers",
     "runner.Heat": "measuring.runner.Schedule",
     "runner.race": "measuring.runner.run_rounds",

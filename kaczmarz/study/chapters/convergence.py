@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...linalg import norm
+from ..comparison.curves import first_steps, levels
 from ..measuring import runner
 from ..measuring.cases import Case, stream
 from ..measuring.progress import counted
@@ -24,32 +25,31 @@ def curves(cases: Sequence[Case], protocol: Protocol, draws: int) -> pd.DataFram
     The error of a Kaczmarz method never grows, so these steps describe the whole curve. A level
     that a run does not reach before the cap gets NaN.
     """
-    levels, frames = np.geomspace(1, max(protocol.tolerance, 1e-30), LEVELS), []
+    wanted = levels(protocol.tolerance, LEVELS)
+    frames = []
     for case in counted(cases):
+        schedule = runner.fresh_draws(case, protocol.seed, draws)
         for draw in range(draws):
-            problem = case.draw(protocol.seed, draw)
+            problem = schedule.problem(draw)
             for method in METHODS:
-                rng = stream(protocol.seed, case.name, method, "draw", draw)
+                rng = schedule.rng(protocol.seed, method, draw)
                 _, trace = runner.traced(method, problem, protocol, rng)
                 assert trace.errors is not None
-                res = np.minimum.accumulate(trace.errors / (norm(problem.x_star) or 1)) ** 2
-                steps = np.searchsorted(-res, -levels * (1 + 1e-12)).astype(float)
-                steps[steps == len(res)] = np.nan
+                res = (trace.errors / (norm(problem.x_star) or 1)) ** 2
+                steps = first_steps(res, np.arange(len(res)), wanted)
                 labels = {"problem": case.name, "method": method, "draw": draw}
-                frames.append(pd.DataFrame(labels | {"res": levels, "step": steps}))
-    return pd.concat(frames, ignore_index=True)
+                frames.append(pd.DataFrame(labels | {"res": wanted, "step": steps}))
+    return pd.concat(frames, ignore_index=True).replace({"step": np.inf}, np.nan)
 
 
 def plot_curves(records: pd.DataFrame, titled: bool = True) -> None:
     """Plot the median curve of each method inside the band of the middle 80% of draws."""
     problems = [(p if titled else "", runs) for p, runs in records.groupby("problem", sort=False)]
     for axes, runs in plots.each(problems, "RES", height=3.2, sharey=True):
-        for method, mine in runs.groupby("method", sort=False):
-            steps = mine.pivot(index="res", columns="draw", values="step").dropna()
-            low, median, high = steps.quantile([0.1, 0.5, 0.9], axis=1).to_numpy()
-            look = style.line(method)
-            axes.fill_betweenx(steps.index, low, high, color=look["color"], alpha=0.2, linewidth=0)
-            axes.plot(median, steps.index, **look)
+        for method, its_runs in runs.groupby("method", sort=False):
+            steps = its_runs.pivot(index="res", columns="draw", values="step").dropna()
+            quantiles = steps.quantile(plots.QUANTILES, axis=1).to_numpy()
+            plots.banded_curve(axes, steps.index, quantiles, style.line(method), sideways=True)
         axes.set(yscale="log", xlabel="step")
 
 
@@ -65,20 +65,22 @@ def sweep(
     cases: Sequence[Case], protocol: Protocol, thetas: Sequence[float], draws: int
 ) -> pd.DataFrame:
     """Count RGRK's steps for each θ, on the same draws."""
-    rows = []
+    records = []
     for case in counted(cases):
         for draw in range(draws):
             problem = case.draw(protocol.seed, draw)
             for theta in thetas:
                 rng = stream(protocol.seed, case.name, "sweep", theta, draw)
                 run = runner.Call("rgrk", theta=theta).count(problem, protocol, rng)
-                rows.append((case.name, case.fingerprint, theta, draw, *run[:2]))
+                records.append(
+                    (case.name, case.fingerprint, theta, draw, run.iterations, run.converged)
+                )
     columns = ["problem", "fingerprint", "relaxation", "run", "iterations", "converged"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(records, columns=columns)
 
 
 def plot_sweep(records: pd.DataFrame) -> None:
     """Plot RGRK's steps against θ: the median, and the middle 80% of draws."""
-    for axes, mine in plots.each(records.groupby("problem", sort=False), "steps", height=2.8):
-        plots.band(axes, mine, "relaxation", "rgrk")
+    for axes, runs in plots.each(records.groupby("problem", sort=False), "steps", height=2.8):
+        plots.band(axes, runs, "relaxation", "rgrk")
         axes.set_xlabel("θ")

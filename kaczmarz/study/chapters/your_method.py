@@ -1,4 +1,4 @@
-"""The page of a contest: its tables, figures, findings and cautions."""
+"""The page of an experiment: its tables, figures, findings and cautions."""
 
 import inspect
 from collections.abc import Mapping
@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from IPython.display import Markdown, display
 
+from ...custom import Function
 from ..comparison import named, summary
 from ..comparison.outcome import Experiment
+from ..comparison.trials import Results
 from ..measuring.averages import geometric_mean
 from ..rendering import page, style
 
@@ -27,13 +29,15 @@ _KINDS = {
 class Report(Experiment):
     """Shows an experiment on a page. The last method is compared with the others."""
 
-    @property
-    def own(self) -> str:
-        """The label of the method under test."""
-        return list(self.methods)[-1]
+    proposed: str
 
-    def _pairs(self) -> list[tuple[str, str]]:
-        return [(self.own, rival) for rival in self.methods if rival != self.own]
+    def __init__(
+        self,
+        methods: Mapping[str, str | Function],
+        results: Results,
+        missing: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(methods, results, missing, proposed=list(methods)[-1])
 
     def _names(self) -> dict[str, str]:
         return {k: named.NAMES[m] if isinstance(m, str) else k for k, m in self.methods.items()}
@@ -41,9 +45,9 @@ class Report(Experiment):
     def source(self) -> None:
         """Show the code of the method under test."""
         try:
-            code = inspect.getsource(self.methods[self.own])  # type: ignore[arg-type]
+            code = inspect.getsource(self.methods[self.proposed])  # type: ignore[arg-type]
         except (OSError, TypeError):
-            page.say(f"This build tests {self._name(self.own)}.")
+            page.say(f"This build tests {self._name(self.proposed)}.")
             return
         display(Markdown(f"This build tests:\n\n````python\n{code.rstrip()}\n````"))
 
@@ -51,13 +55,17 @@ class Report(Experiment):
         """Say, for each rival, what the speed-ups come to over all the problems."""
         lines = []
         for _, rival in self.pairs:
-            mine = self.speedups[self.speedups["rival"] == rival]
-            parts = [_verdict(mine[mine["measure"] == m], w) for m, w in summary.MEASURES.items()]
+            speedups = self.speedups[self.speedups["rival"] == rival]
+            parts = [
+                _verdict(speedups[speedups["measure"] == cost], word)
+                for cost, word in summary.COSTS.items()
+            ]
             lines.append(f"- Over {self._name(rival)}: {'; '.join(parts)}.")
         page.say(
-            f"The speed-up of {self._name(self.own)} is a rival's cost over its own, so above 1 it "
-            "wins. These are geometric means over the problems. It is ahead or behind on a problem "
-            "if the confidence interval there leaves out 1.\n\n" + "\n".join(lines)
+            f"The speed-up of {self._name(self.proposed)} is a rival's cost over its own, so it "
+            "wins where that is above 1. The figures are geometric means over the problems. It is "
+            "ahead or behind on a problem if the confidence interval there leaves out 1.\n\n"
+            + "\n".join(lines)
         )
 
     def cautions(self, missing: Mapping[str, str]) -> None:
@@ -69,21 +77,24 @@ class Report(Experiment):
 
     def caps(self) -> list[str]:
         """Return a sentence for each method that met the cap, and for each that diverged."""
-        texts, failed = [], self.runs[~self.runs["converged"]]
-        for (label, status), mine in failed.groupby(["method", "status"], sort=False):
-            capped = status == "capped"
-            what = f"met the cap of {mine['iterations'].max():,} steps" if capped else "diverged"
-            where = page.listed(map(style.title, mine["problem"].unique()))
+        texts = []
+        failed = self.runs[~self.runs["converged"]]
+        for (label, status), runs in failed.groupby(["method", "status"], sort=False):
+            what = "diverged"
+            if status == "capped":
+                what = f"met the cap of {runs['iterations'].max():,} steps"
+            where = page.listed(map(style.title, runs["problem"].unique()))
             made = (self.runs["method"] == label).sum()
             texts.append(
-                f"{self._name(label)} {what} in {len(mine)} of its {made} runs, on {where}, and "
-                "gives no speed-up there." + " A mean with such a run is marked >." * capped
+                f"{self._name(label)} {what} in {len(runs)} of its {made} runs, on {where}, and "
+                "gives no speed-up there."
             )
         return texts
 
     def unlike(self) -> list[str]:
         """Return a paragraph on why steps are not comparable, if they are not."""
-        reasons, kinds = [], self.means.set_index("method")["step"]
+        reasons = []
+        kinds = self.means.set_index("method")["step"]
         for kind, reason in _KINDS.items():
             if kind != "blind" or (kinds != kind).any():
                 labels = kinds[kinds == kind].index.unique()
@@ -91,10 +102,12 @@ class Report(Experiment):
         totals = self.runs.groupby(["method", "problem"])[["seconds", "iterations"]].sum()
         price = totals["seconds"] / totals["iterations"].clip(lower=1)
         for _, rival in self.pairs:
-            ratio = price[self.own] / price[rival]
+            ratio = price[self.proposed] / price[rival]
             problem = np.log(ratio).abs().idxmax()
             if not 1 / UNLIKE < ratio[problem] < UNLIKE:
-                dear, cheap = (self.own, rival) if ratio[problem] > 1 else (rival, self.own)
+                dear, cheap = (
+                    (self.proposed, rival) if ratio[problem] > 1 else (rival, self.proposed)
+                )
                 reasons.append(
                     f"On {style.title(problem)} a step of {self._name(dear)} costs as much as "
                     f"{max(ratio[problem], 1 / ratio[problem]):.0f} of {self._name(cheap)}."
@@ -116,11 +129,11 @@ class Report(Experiment):
         """Show the speed-ups on paired draws, in steps and in time."""
         count = self.runs.query("experiment == 'draws'")["run"].nunique()
         how = f"the geometric mean of {count} paired draws, and its 95% confidence interval"
-        for measure, word in summary.MEASURES.items():
+        for cost, word in summary.COSTS.items():
             page.table(
-                self.interval_table(measure),
+                self.interval_table(cost),
                 f"your-method-{word}",
-                f"Speed-up of {self.names[self.own]} in {word}: "
+                f"Speed-up of {self.names[self.proposed]} in {word}: "
                 f"{how if count > 1 else 'from one draw, so without a confidence interval'}.",
             )
 
@@ -142,8 +155,12 @@ def _verdict(cells: pd.DataFrame, word: str) -> str:
     if known.empty:
         return f"no speed-up in {word} can be given"
     text = f"**{geometric_mean(known['speedup']):.2f}** in {word}"
-    notes = [f"without {len(cells) - len(known)} that did not converge"] * (len(known) < len(cells))
+    notes = []
     if known["low"].notna().all():
         ahead, behind = (known["low"] > 1).sum(), (known["high"] < 1).sum()
-        notes.insert(0, f"ahead on {ahead} and behind on {behind} of {len(known)}")
-    return text + f" ({', '.join(notes)})" * bool(notes)
+        notes.append(f"ahead on {ahead} and behind on {behind} of {len(known)}")
+    if len(known) < len(cells):
+        notes.append(f"without {len(cells) - len(known)} that did not converge")
+    if not known["comparable"].all():
+        notes.append("but the steps are not comparable")
+    return f"{text} ({', '.join(notes)})" if notes else text

@@ -2,13 +2,18 @@
 
 import warnings
 from collections.abc import Mapping
-from functools import partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ... import inputs
 from ...custom import Function
+from ..measuring.progress import show
 from ..measuring.settings import Protocol
+from ..measuring.stopping import Criterion, Measure
 from . import loading, trials
 from .outcome import Experiment
 
@@ -23,18 +28,23 @@ def experiment(
     tolerance: float = 1e-6,
     theta: float = 1.0,
     maxiter: int = 200_000,
+    measure: Measure = "error",
+    every: int = 1,
+    give_up: bool = True,
+    proposed: str | None = None,
+    folder: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> Experiment:
     """Put methods through the paper's protocol, for tables and figures to take away.
 
-    All methods run as Python generators on the same drawn problems, from x = 0, and take turns at
-    one clock. It covers their set-up and their steps, but not RES, which is always measured against
-    A†b. With the book's seed, a built-in method meets the problems and random numbers of the book's
-    tables. No label changes a count.
+    All methods run as Python generators on the same drawn problems, and take turns at one clock.
+    It covers their set-up and their steps, but not the measure. With the book's seed, a built-in
+    method meets the problems and random numbers of the book's tables. No label changes a count,
+    and no input is modified.
 
-    A run has *diverged* if x is not finite, or its error has grown 1e16 times, or 1000 times by
-    the cap. On each problem a method is given up after one run that does not converge, and after
-    three such draws.
+    A run that fails has either met the cap or *diverged*. It has diverged if x is not finite, or
+    if its error has grown 1e16 times, or 1000 times by the cap. With any other measure than the
+    error, the growth of the residual decides.
 
     Parameters
     ----------
@@ -48,8 +58,9 @@ def experiment(
           a matrix file. A matrix of the collection that cannot be had is left out, with a warning.
         - A dense or sparse matrix. As for those above, b is A times a standard normal vector.
         - A pair ``(A, b)``. The b is used as it is, consistent or not.
-        - A function of a `numpy.random.Generator`, which returns a matrix or a pair. It is called
-          once for the runs, and once for each draw.
+        - A `Problem`, which is a pair that may also carry a known solution and a start.
+        - A function of a `numpy.random.Generator`, which returns a matrix, a pair or a `Problem`.
+          It is called once for the runs, and once for each draw.
     runs : int
         The runs on one drawn problem, as in the paper, which makes 50.
     draws : int
@@ -57,11 +68,29 @@ def experiment(
     seed : int
         Every random stream derives from it.
     tolerance : float
-        The bound on RES.
+        A run has converged once the measure is at most this.
     theta : float
         The parameter of ``"rgrk"``.
     maxiter : int
         The cap on the steps of a run. On noisy data most methods stall, so lower it.
+    measure : {"error", "residual"} or callable
+        ``"error"`` is RES = ‖x − x_star‖² / ‖x_star‖², where `x_star` is A†b unless a `Problem`
+        says otherwise. ``"residual"`` is ‖b − Ax‖² / ‖b‖². Both are ratios of squares, so 1e-6
+        means three digits. If the denominator is zero, the first numerator takes its place.
+        A function is called as ``measure(x, problem)``, with a copy of x and a `Problem`, and
+        returns a number that is small for a good x. Tables and axes show the function's name.
+    every : int
+        Take the measure only after every so many steps, and at the cap. Counts are then multiples
+        of this number. Use it when a step costs much less than the measure, as on a large sparse
+        matrix. The kind of a step, in `Experiment.means`, is then told from the first twenty.
+    give_up : bool
+        Whether to give a method up on a problem after one run that fails, and after three draws
+        that fail. False makes every run, so that a rate of success can be given.
+    proposed : str, optional
+        The label of the method whose speed-up over each of the others is reported.
+    folder : path, optional
+        Save there as each problem ends, as `Experiment.save` does. An error or Ctrl-C then loses
+        only the problem that was running.
     progress : bool
         Whether to print what is running, once the work has lasted two seconds.
 
@@ -80,7 +109,34 @@ def experiment(
     3   noisy     CG  converged      no row
     """
     protocol = Protocol(seed, tolerance, theta, maxiter)
-    return _conduct(methods, problems, protocol, runs, draws, progress)
+    criterion = Criterion(measure, every)
+    loading.require_methods(methods)
+    if proposed is not None:
+        inputs.as_choice(proposed, "proposed method", tuple(methods))
+    if not isinstance(give_up, bool | np.bool_):
+        raise TypeError(f"give_up must be True or False, not {give_up!r}")
+    found, missing = loading.problems(problems)
+    for name, reason in missing.items():
+        warnings.warn(f"{name} is left out: {reason}", stacklevel=2)
+
+    def save(results: trials.Results) -> None:
+        assert folder is not None
+        Experiment(methods, results, missing, proposed).save(folder)
+
+    if folder is not None:  # a bad path should show before the long wait
+        Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
+    results = trials.run(
+        methods,
+        found,
+        protocol,
+        runs,
+        draws,
+        report=show if progress else lambda line: None,
+        criterion=criterion,
+        give_up=give_up,
+        save=None if folder is None else save,
+    )
+    return Experiment(methods, results, missing, proposed)
 
 
 def compare(
@@ -93,18 +149,26 @@ def compare(
     tolerance: float = 1e-6,
     theta: float = 1.0,
     maxiter: int = 200_000,
+    measure: Measure = "error",
+    every: int = 1,
+    give_up: bool = True,
+    proposed: str | None = None,
+    folder: str | PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Return the `Experiment.means` of an `experiment` with these arguments, made in silence."""
-    protocol = Protocol(seed, tolerance, theta, maxiter)
-    return _conduct(methods, problems, protocol, runs, draws, False).means
-
-
-def _conduct(
-    methods: Any, problems: Any, protocol: Protocol, runs: int, draws: int, progress: bool
-) -> Experiment:
-    loading.require_methods(methods)
-    found, missing = loading.problems(problems)
-    for name, reason in missing.items():
-        warnings.warn(f"{name} is left out: {reason}", stacklevel=3)
-    report = partial(print, flush=True) if progress else lambda text: None
-    return Experiment(methods, trials.run(methods, found, protocol, runs, draws, report), missing)
+    return experiment(
+        methods,
+        problems,
+        runs=runs,
+        draws=draws,
+        seed=seed,
+        tolerance=tolerance,
+        theta=theta,
+        maxiter=maxiter,
+        measure=measure,
+        every=every,
+        give_up=give_up,
+        proposed=proposed,
+        folder=folder,
+        progress=False,
+    ).means

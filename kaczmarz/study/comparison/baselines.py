@@ -18,7 +18,8 @@ def mwrk(A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
 
     It is RGRK with θ = 1, but takes the first of tied rows. A step costs one product, 2N flops.
     """
-    norms_sq, (_, add) = row_norms_sq(A), row_operations(A, x)
+    norms_sq = row_norms_sq(A)
+    _, add = row_operations(A, x)
     while True:
         r = b - A @ x
         i = (abs_sq(r) / norms_sq).argmax()

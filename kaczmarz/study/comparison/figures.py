@@ -6,23 +6,29 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, NullFormatter, PercentFormatter
 
 from ...methods import TABLE
-from ..rendering import style
+from ..rendering import plots, style
 from . import summary
 
 Looks = Mapping[str, Mapping[str, Any]]
 
 #: The horizontal axis is logarithmic if one curve is this many times as long as another.
 UNEVEN = 20
-#: A diverging curve leaves the panel at this RES.
+#: A diverging curve leaves the panel at this many times the first value of the measure.
 CEILING = 1e3
 
 
-def looks(methods: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, dict[str, Any]]:
-    """Give a built-in method its look in the book, the last of the others black, and none twice."""
+def looks(
+    methods: Mapping[str, Any], names: Mapping[str, str], proposed: str | None = None
+) -> dict[str, dict[str, Any]]:
+    """Give a built-in method its look in the book, and no two methods the same look.
+
+    Black goes to the proposed method, or else to the last of the reader's functions.
+    """
     lines: dict[str, tuple[Any, Any]] = {}
     for label, method in methods.items():
         if isinstance(method, str) and method in TABLE:
@@ -32,9 +38,8 @@ def looks(methods: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, dic
     colours = [style.INK, *(colour for colour, _, _ in style.PALETTE)]
     free = [colour for colour in colours if colour not in {used for used, _ in lines.values()}]
     spare = zip(cycle(free), cycle(dash for _, dash, _ in style.PALETTE[:7]))
-    others = sorted(
-        reversed([k for k in methods if k not in lines]), key=lambda k: not callable(methods[k])
-    )
+    others = [label for label in reversed(list(methods)) if label not in lines]
+    others.sort(key=lambda label: (label != proposed, not callable(methods[label])))
     lines |= dict(zip(others, spare, strict=False))
     return {
         k: {"color": lines[k][0], "linestyle": lines[k][1], "label": _literal(names[k])}
@@ -43,36 +48,51 @@ def looks(methods: Mapping[str, Any], names: Mapping[str, str]) -> dict[str, dic
 
 
 def curves(
-    panels: Mapping[str, pd.DataFrame], against: str, looks: Looks, tolerance: float
+    panels: Mapping[str, pd.DataFrame],
+    against: str,
+    looks: Looks,
+    tolerance: float,
+    measure: str = "RES",
 ) -> Figure:
-    """Plot each problem's rows of `Experiment.curves`."""
+    """Plot each problem's part of `Experiment.curves`. `measure` labels the vertical axis."""
     figure, grid = style.grid(len(panels), sharey=True)
     column = "step" if against == "steps" else "seconds"
-    for axes, (problem, rows) in zip(grid, panels.items(), strict=True):
-        for label, mine in rows.groupby("method", sort=False):
-            band = mine[column], mine["low"], mine["high"]
-            axes.fill_between(*band, color=looks[label]["color"], alpha=0.15, linewidth=0)
-            axes.plot(mine[column], mine["res"], **looks[label])
-        axes.set(yscale="log", xlabel=against, title=_literal(style.title(problem)))
-        ends = rows.groupby("method")[column].max()
+    for axes, (problem, points) in zip(grid, panels.items(), strict=True):
+        for label, curve in points.groupby("method", sort=False):
+            quantiles = curve["low"], curve["res"], curve["high"]
+            plots.banded_curve(axes, curve[column], quantiles, looks[label])
+        axes.set(xlabel=against, title=_literal(style.title(problem)))
+        ends = points.groupby("method")[column].max()
         if ends.max() > UNEVEN * ends.min() > 0:
             axes.set_xscale("log", nonpositive="mask")
         else:
             axes.locator_params("x", nbins=4)
         if axes.get_subplotspec().is_first_col():
-            axes.set_ylabel("RES")
-    every = pd.concat(panels.values())
-    bottom = max(every["low"].min(), tolerance, 1e-32)
-    grid[0].set_ylim(bottom / 2, min(2 * every["high"].max(), CEILING))
+            axes.set_ylabel(_literal(measure))
+    _scale_vertically(grid[0], pd.concat(panels.values()), tolerance)
     style.legend(figure)
     return figure
 
 
-def profile(runs: pd.DataFrame, looks: Looks) -> Figure:
-    """Plot the performance profiles in steps and in time."""
+def _scale_vertically(axes: Axes, points: pd.DataFrame, tolerance: float) -> None:
+    """Make the shared axis logarithmic, unless a reader's measure is negative or never positive."""
+    values = points[["low", "res", "high"]].to_numpy().ravel()
+    positive = values[(values > 0) & (values < np.inf)]
+    if (values < 0).any() or not len(positive):
+        return
+    first = points.loc[points["step"] == 0, "high"].max()
+    top = min(2 * positive.max(), CEILING * (first or np.inf))
+    bottom = positive.min() if (values > 0).all() or not tolerance else tolerance
+    if tolerance < top:
+        bottom = max(bottom, tolerance)
+    axes.set(yscale="log", ylim=(min(bottom, top) / 2, top))
+
+
+def profile(runs: pd.DataFrame, looks: Looks, comparable: bool = True) -> Figure:
+    """Plot the performance profiles in steps, which may not be `comparable`, and in time."""
     figure, panels = style.panels(2, sharey=True)
-    for axes, (measure, word) in zip(panels, summary.MEASURES.items(), strict=True):
-        factors = summary.factors(runs, measure)
+    for axes, (cost, word) in zip(panels, summary.COSTS.items(), strict=True):
+        factors = summary.factors(runs, cost)
         end = 1.08 * max(1.1, factors.replace(np.inf, 1).max(axis=None))
         for label, look in looks.items():
             taus = np.unique([1, *factors[label][factors[label] < np.inf], end])
@@ -82,6 +102,8 @@ def profile(runs: pd.DataFrame, looks: Looks) -> Figure:
         axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.tick_params("x", which="minor", length=0)
+    if not comparable:
+        panels[0].set_title("steps (not comparable)")
     panels[0].set_ylabel("problems within τ of the best")
     panels[0].yaxis.set_major_formatter(PercentFormatter(1))
     style.legend(figure)
@@ -90,4 +112,5 @@ def profile(runs: pd.DataFrame, looks: Looks) -> Figure:
 
 def _literal(text: str) -> str:
     """Stop Matplotlib from reading $ as mathematics, and a leading _ as "not for the legend"."""
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text

@@ -1,4 +1,4 @@
-"""What is entered in a contest: methods and matrices, from their names or the reader's files."""
+"""The methods and problems of an experiment, from their names or the reader's files."""
 
 import inspect
 import re
@@ -26,8 +26,8 @@ from .named import NAMES
 def split(text: str) -> tuple[Path, str] | None:
     """Take FILE.py:NAME apart, or return None for a built-in method. FILE may hold a colon.
 
-    >>> split("C:/paper/my.py:mine")[1], split("gk")
-    ('mine', None)
+    >>> split("C:/paper/my.py:new")[1], split("gk")
+    ('new', None)
     """
     if text in NAMES:
         return None
@@ -45,7 +45,8 @@ def load(path: Path, name: str, problem: bool = False) -> Any:
     if not path.is_file():
         raise ValueError(f"there is no file {str(path)!r}")
     module = ModuleType(f"_your_{path.stem}")
-    module.__file__, sys.modules[module.__name__] = str(path), module
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
     if str(path.parent) not in sys.path:
         sys.path.insert(0, str(path.parent))  # it stays, for imports inside the function
     # Cached bytecode would hide an edit made within the same second.
@@ -72,16 +73,18 @@ def methods(method: str | Function, rivals: Sequence[str]) -> dict[str, str | Fu
 
     A function is labelled with its name. If that is taken, its file's name goes in front.
     """
-    entered = [*dict.fromkeys(rival for rival in rivals if rival != method), method]
-    if len(entered) < 2:
+    listed = [*dict.fromkeys(rival for rival in rivals if rival != method), method]
+    if len(listed) < 2:
         raise ValueError("rivals must name at least one other method")
-    taken = {word for name in NAMES if name in entered for word in (name, NAMES[name])}
+    taken = {word for name in NAMES if name in listed for word in (name, NAMES[name])}
     found: dict[str, str | Function] = {}
-    for entry in reversed(entered):  # the reader's own method has the first claim to its name
+    for entry in reversed(listed):  # the reader's own method has the first claim to its name
         if callable(entry):
             label, file = getattr(entry, "__name__", "yours"), "notebook"
         elif place := split(entry):
-            label, file, entry = place[1], place[0].name, load(*place)
+            path, label = place
+            file = path.name
+            entry = load(path, label)
         else:
             found[entry] = entry
             continue
@@ -97,7 +100,7 @@ def methods(method: str | Function, rivals: Sequence[str]) -> dict[str, str | Fu
 def require_methods(methods: Mapping[str, str | Function]) -> None:
     """Refuse anything but a mapping from labels to built-in names and functions."""
     if not isinstance(methods, Mapping) or not all(isinstance(label, str) for label in methods):
-        raise TypeError('methods must map labels to methods, as {"GK": "gk", "mine": my_method}')
+        raise TypeError('methods must map labels to methods, as {"GK": "gk", "new": my_method}')
     if not methods:
         raise ValueError("there is no method to compare")
     for method in methods.values():
@@ -108,11 +111,11 @@ def require_methods(methods: Mapping[str, str | Function]) -> None:
 def problems(wanted: Any) -> tuple[list[Case], dict[str, str]]:
     """Return the cases for the `problems` of `experiment`, and why any others cannot be had.
 
-    A name may also be FILE.py:NAME, for a matrix, a pair or a function in that file.
+    A name may also be FILE.py:NAME, for a problem that this file defines.
     """
     if isinstance(wanted, Mapping):
         if not all(isinstance(label, str) and label for label in wanted):
-            raise TypeError('problems must map labels to problems, as {"mine": A}')
+            raise TypeError('problems must map labels to problems, as {"my matrix": A}')
         items = list(wanted.items())
     else:
         several = (
@@ -129,15 +132,15 @@ def problems(wanted: Any) -> tuple[list[Case], dict[str, str]]:
             and re.fullmatch(r".+\.py:\w+", value)
             and (place := split(value))
         ):
-            label, value = label or place[1], load(*place, problem=True)
+            path, name = place
+            label = label or name
+            value = load(path, name, problem=True)
         if isinstance(value, str | PathLike):
             some = _named(str(value), label, missing)
+        elif callable(value):
+            some = [supplied.Drawn(label or f"problem {number}", value)]
         else:
-            some = [
-                (supplied.Drawn if callable(value) else supplied.fixed)(
-                    label or f"problem {number}", value
-                )
-            ]
+            some = [supplied.fixed(label or f"problem {number}", value)]
         for case in some:
             first = found.setdefault(case.title, case)
             if first is not case and (
@@ -154,9 +157,11 @@ def _named(text: str, label: str, missing: dict[str, str]) -> list[Case]:
     """Do as `cases.gather` does, but take a matrix file too."""
     names, found = published.expand([text]), []
     for name in names:
-        is_file = Path(name).is_file() or Path(name).suffix
-        some, lacking = ([cases.file_or_case(name)], {}) if is_file else cases.gather([name])
-        missing |= lacking
+        if Path(name).is_file() or Path(name).suffix:
+            some = [cases.file_or_case(name)]
+        else:
+            some, lacking = cases.gather([name])
+            missing |= lacking
         for case in some:
             if case.matrix is not None and not abs(case.matrix).max():
                 raise ValueError(f"{case.name} is zero, so there is nothing to study")

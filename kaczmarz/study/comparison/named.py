@@ -6,7 +6,7 @@ from ..measuring import lean
 from .baselines import cgls, fdbk, mwrk, rek
 
 BASELINES: dict[str, Function] = {"mwrk": mwrk, "fdbk": fdbk, "rek": rek, "cgls": cgls}
-#: Every name that can be entered, and how it is printed.
+#: Every name that `experiment` takes, and how it is printed.
 NAMES = {name: TABLE[name].label for name in TABLE} | {name: name.upper() for name in BASELINES}
 
 

@@ -6,44 +6,53 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ... import atomic, inputs
 from ...custom import Function
-from ..rendering import latex, style
+from ..rendering import latex, paper_layout, style
 from ..storage import records
-from . import figures, summary
+from . import figures, summary, tables
 from .trials import Results
 
 #: The most problems that stand side by side in a table, as in the paper.
 WIDTH = 5
-_CELLS = {"converged": "{}", "capped": "> {} (cap)", "diverged": "diverged"}
 
 
 class Experiment:
     """The results of `experiment`.
 
-    A speed-up is a rival's cost over a method's. Each function is set against each named method.
-    If all are of one kind, the last is set against the others.
+    A speed-up is a rival's cost over a method's. The `proposed` method is set against all the
+    others. If there is none, each of your functions is set against each named method; and if all
+    methods are of one of those two sorts, the last is set against the others.
     """
 
-    #: A row for each problem and method. ``it`` and ``cpu`` are the mean steps and seconds of the
-    #: runs. ``it_mean``, ``it_sd`` and ``cpu_mean`` describe the draws. ``status`` is
-    #: ``"converged"`` if all did, and else ``"diverged"`` or ``"capped"``: the means then only say
-    #: what was spent, and must not enter a ratio. ``capped`` counts those that met the cap.
-    #: ``step`` says what was counted: ``"projection"``, ``"blind"`` if the rows do not depend on
-    #: x, ``"wider"`` if x leaves the direction of the yielded row, ``"block"`` or ``"no row"``.
+    #: A row for each problem and method.
+    #:
+    #: - ``it`` and ``cpu`` are the mean steps and seconds of the runs on one draw. ``it_mean``,
+    #:   ``it_sd`` and ``cpu_mean`` describe the fresh draws. Runs that ended in different ways have
+    #:   no mean, and give NaN. If all failed alike, the mean only says what was spent.
+    #: - ``runs_converged`` of the ``runs`` that were made converged, and ``draws_converged`` of the
+    #:   ``draws``. These are rates of success only with ``give_up=False``.
+    #: - ``converged`` says whether all did. ``status`` is then ``"converged"``, and otherwise
+    #:   ``"diverged"`` if any run diverged, or ``"capped"``. ``capped`` counts the runs
+    #:   that met the cap.
+    #: - ``step`` says what was counted: ``"projection"``, ``"blind"`` if the rows do not depend on
+    #:   x, ``"wider"`` if x leaves the direction of the yielded row, ``"block"`` or ``"no row"``.
+    #:   ``rows_per_step`` is the mean number of rows that a step yields.
     means: pd.DataFrame
     #: A row for each run, with its ``iterations``, ``seconds`` and ``status``.
     runs: pd.DataFrame
-    #: A row for each problem, method and ``step``, thinned out in a long run: the median
-    #: ``seconds`` and ``res`` of the draws, or without draws of the runs, and the 10% and 90%
-    #: quantiles of RES, ``low`` and ``high``.
+    #: A row for each problem, method and ``step``, thinned out in a long run. ``res`` is the median
+    #: of the measure, ``low`` and ``high`` are its 10% and 90% quantiles, and ``seconds`` is the
+    #: median time. They describe the fresh draws, or without those the runs.
     curves: pd.DataFrame
-    #: A row for each problem, method, rival and measure: the geometric mean ``speedup`` over
-    #: paired draws, and its 95% interval from ``low`` to ``high``. NaN unless both converged.
+    #: A row for each problem, method, rival and cost, which the column ``measure`` names as
+    #: ``"iterations"`` or ``"seconds"``. ``speedup`` is the geometric mean over paired draws, and
+    #: its 95% interval runs from ``low`` to ``high``. They are NaN unless every run of both methods
+    #: converged. ``comparable`` is False for a ratio of steps if the two methods' ``rows_per_step``
+    #: differ by more than a tenth, or are not known.
     speedups: pd.DataFrame
 
     def __init__(
@@ -51,21 +60,27 @@ class Experiment:
         methods: Mapping[str, str | Function],
         results: Results,
         missing: Mapping[str, str] | None = None,
+        proposed: str | None = None,
     ) -> None:
-        self.methods, self.results, self.missing = methods, results, missing or {}
-        self.means, self.runs, self.curves = summary.means(results), results.runs, results.histories
+        self.methods = methods
+        self.results = results
+        self.missing = missing or {}
+        self.proposed = proposed
+        self.means = summary.means(results)
+        self.runs = results.runs
+        self.curves = results.histories
         self.problems = list(self.runs["problem"].unique())
         self.names = self._names()
         self.pairs = self._pairs()
-        self.speedups = summary.speedups(self.runs, self.pairs)
+        self.speedups = summary.speedups(self.runs, self.pairs, results.rows_per_step)
 
     def __repr__(self) -> str:
         return f"<Experiment of {len(self.methods)} methods on {len(self.problems)} problems>"
 
     def plot(self, against: str = "steps", problems: list[str] | None = None) -> Figure:
-        """Plot RES against ``"steps"`` or ``"seconds"``, in a panel for each of the `problems`.
+        """Plot the measure against ``"steps"`` or ``"seconds"``, with a panel for each problem.
 
-        A curve is the median, and its band holds the middle 80%.
+        A curve is the median, and its band holds the middle 80%. `problems` chooses the panels.
         """
         inputs.as_choice(against, "axis", ("steps", "seconds"))
         shown = [
@@ -73,12 +88,13 @@ class Experiment:
         ]
         panels = {p: self.curves[self.curves["problem"] == p] for p in shown}
         with style.applied():
-            return figures.curves(panels, against, self._looks(), self.results.protocol.tolerance)
+            tolerance, label = self.results.protocol.tolerance, self.results.criterion.label
+            return figures.curves(panels, against, self._looks(), tolerance, label)
 
     def profile(self) -> Figure:
         """Plot the share of the problems on which a method is within a factor τ of the best."""
         with style.applied():
-            return figures.profile(self.runs, self._looks())
+            return figures.profile(self.runs, self._looks(), self._steps_are_comparable())
 
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write everything into a folder, and return the files.
@@ -86,86 +102,93 @@ class Experiment:
         These are the four frames as CSV, each table as CSV and as LaTeX for the booktabs package,
         and the three figures as PDF. Files of the same names are replaced.
         """
-        folder, written = Path(folder).expanduser(), []
+        folder = Path(folder).expanduser()
+        written = []
+        criterion = self.results.criterion
+        settings = vars(self.results.protocol) | {
+            "criterion": criterion.label,
+            "every": criterion.every,
+        }
         for name in ("means", "runs", "curves", "speedups"):
             written.append(folder / f"{name}.csv")
-            records.write(written[-1], getattr(self, name), **vars(self.results.protocol))
-        tables = {f"table-{k}": self.layout(p) for k, p in self.groups().items()}
-        if self.pairs:
-            tables |= {f"speedups-{w}": self.interval_table(m) for m, w in summary.MEASURES.items()}
-        for name, table in tables.items():
-            written += folder / f"{name}.csv", folder / f"{name}.tex"
-            atomic.write_text(written[-2], records.plain_csv(table, index=True))
-            atomic.write_text(written[-1], latex.tabular(table))
-        drawn = {"res-steps": self.plot(), "res-seconds": self.plot("seconds")}
-        for name, figure in (drawn | {"profile": self.profile()}).items():
-            written.append(folder / f"{name}.pdf")
+            records.write(written[-1], getattr(self, name), **settings)
+        for name, table in self._tables().items():
+            as_csv, as_tex = folder / f"{name}.csv", folder / f"{name}.tex"
+            atomic.write_text(as_csv, records.plain_csv(table, index=True))
+            atomic.write_text(as_tex, latex.tabular(table))
+            written += as_csv, as_tex
+        drawings = {
+            "res-steps": self.plot,
+            "res-seconds": lambda: self.plot("seconds"),
+            "profile": self.profile,
+        }
+        for name, draw in drawings.items():
+            figure = draw()
             plt.close(figure)
+            written.append(folder / f"{name}.pdf")
             with atomic.replacing(written[-1]) as scratch, style.applied():
                 figure.savefig(scratch, format="pdf")
         return written
 
     def groups(self) -> dict[str, list[str]]:
         """Return the problems of each table: the paper's by number, and then the others."""
-        tables = self.runs.groupby("table", sort=False)["problem"].unique()
-        groups = {str(number): list(names) for number, names in tables.items() if number}
-        others = list(tables.get(0, []))
-        for k in range(0, len(others), WIDTH):
-            groups["others" + f"-{k // WIDTH + 1}" * bool(k)] = others[k : k + WIDTH]
+        by_table = self.runs.groupby("table", sort=False)["problem"].unique()
+        groups = {str(number): list(names) for number, names in by_table.items() if number}
+        others = list(by_table.get(0, []))
+        for number, first in enumerate(range(0, len(others), WIDTH), 1):
+            groups["others" if number == 1 else f"others-{number}"] = others[first : first + WIDTH]
         return groups
 
     def layout(self, problems: list[str]) -> pd.DataFrame:
         """Return the paper's table for these problems, as formatted text."""
-        once = self.runs[self.runs["experiment"] == "protocol"].groupby(["problem", "method"])
-        status, rows = once["status"].agg(summary.worst), {}
-        for block, column, digits in (("IT", "iterations", 1), ("CPU", "seconds", 5)):
-            costs = once[column].mean()
-            for label, name in self.names.items():
-                rows[block, name] = [
-                    _CELLS[status[p, label]].format(f"{costs[p, label]:.{digits}f}")
-                    for p in problems
-                ]
-            for own, rival in self.pairs:
-                rows[block, f"{self.names[rival]} / {self.names[own]}"] = [
-                    _ratio(costs[p, rival] / costs[p, own], 3 if block == "IT" else 2)
-                    if status[p, rival] == status[p, own] == "converged" and costs[p, own]
-                    else "–"
-                    for p in problems
-                ]
-        return pd.DataFrame(rows, index=[self._title(p) for p in problems]).T
+        foot = tables.stopping(self.results)
+        columns = [
+            tables.column(self._means_on(p), self.names, self.pairs) | foot for p in problems
+        ]
+        table = pd.DataFrame(dict(enumerate(columns)))
+        return table.set_axis([self._title(problem) for problem in problems], axis="columns")
 
     def interval_table(self, measure: str) -> pd.DataFrame:
         """Return the speed-ups in "iterations" or "seconds" on paired draws, as formatted text."""
-        rows: dict[Any, dict[str, str]] = {}
-        several = len({own for own, _ in self.pairs}) > 1
-        for cell in self.speedups[self.speedups["measure"] == measure].itertuples():
-            key = (self._title(cell.problem), self.names[cell.method])
-            row = rows.setdefault(key if several else key[0], {})
-            row[f"over {self.names[cell.rival]}"] = _interval(cell)
-        return pd.DataFrame(rows).T
+        lines: dict[Any, dict[str, str]] = {}
+        several = len({method for method, _ in self.pairs}) > 1
+        for speedup in self.speedups[self.speedups["measure"] == measure].itertuples():
+            title = self._title(speedup.problem)
+            line = lines.setdefault((title, self.names[speedup.method]) if several else title, {})
+            text = tables.interval(speedup, self._means_on(speedup.problem), self.names)
+            line[f"over {self.names[speedup.rival]}"] = text
+        return pd.DataFrame(lines).T.assign(until=tables.stopping_text(self.results))
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        found = {f"table-{key}": self.layout(problems) for key, problems in self.groups().items()}
+        if self.pairs:
+            for cost, word in summary.COSTS.items():
+                found[f"speedups-{word}"] = self.interval_table(cost)
+        return found
+
+    def _means_on(self, problem: str) -> pd.DataFrame:
+        return self.means[self.means["problem"] == problem].set_index("method")
 
     def _names(self) -> dict[str, str]:
         return {label: label for label in self.methods}
 
     def _pairs(self) -> list[tuple[str, str]]:
-        owns = [label for label, method in self.methods.items() if callable(method)]
-        if len(owns) in (0, len(self.methods)):
-            owns = list(self.methods)[-1:]
-        return [(own, rival) for own in owns for rival in self.methods if rival not in owns]
+        """Return each method whose speed-up is reported, with each of its rivals."""
+        tested = [label for label, method in self.methods.items() if callable(method)]
+        if self.proposed is not None:
+            tested = [self.proposed]
+        elif len(tested) in (0, len(self.methods)):
+            tested = list(self.methods)[-1:]
+        rivals = [label for label in self.methods if label not in tested]
+        return [(method, rival) for method in tested for rival in rivals]
+
+    def _steps_are_comparable(self) -> bool:
+        rows = self.means.groupby("problem")["rows_per_step"]
+        return all(summary.comparable(each.min(), each.max(skipna=False)) for _, each in rows)
 
     def _looks(self) -> dict[str, dict[str, Any]]:
-        return figures.looks(self.methods, self.names)
+        return figures.looks(self.methods, self.names, self.proposed)
 
     def _title(self, problem: str) -> str:
-        built = (self.runs.loc[self.runs["problem"] == problem, "source"] == "constructed").any()
-        return style.title(problem) + " (built)" * bool(built)
-
-
-def _interval(cell: Any) -> str:
-    if np.isnan(cell.speedup):
-        return {"capped": "cap", "diverged": "diverged"}.get(cell.status, "–")
-    return _ratio(cell.speedup) + f" ({_ratio(cell.low)}–{_ratio(cell.high)})" * bool(cell.low > 0)
-
-
-def _ratio(value: float, digits: int = 2) -> str:
-    return f"{value:#.2g}" if value < 0.1 else f"{value:.{digits}f}"
+        sources = self.runs.loc[self.runs["problem"] == problem, "source"]
+        return paper_layout.heading(problem, built=(sources == "constructed").any())

@@ -1,16 +1,23 @@
-"""From the runs of a contest to its means, speed-ups and performance profile."""
+"""From the runs of an experiment to its means, speed-ups and performance profile."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from ..measuring.averages import Estimate, estimate
 from .trials import Results
 
 #: The two costs of a run, and their names on the page.
-MEASURES = {"iterations": "steps", "seconds": "time"}
+COSTS = {"iterations": "steps", "seconds": "time"}
+#: Two methods' steps are comparable if they use the same number of rows, to within this share.
+ALIKE = 0.1
+_SPEEDUP_COLUMNS = [
+    *("problem", "method", "rival", "measure", "speedup", "low", "high"),
+    *("capped", "status", "comparable"),
+]
 
 
 def worst(statuses: pd.Series) -> str:
@@ -20,25 +27,36 @@ def worst(statuses: pd.Series) -> str:
 
 def means(results: Results) -> pd.DataFrame:
     """Return `Experiment.means`."""
-    rows = []
-    for (problem, method), mine in results.runs.groupby(["problem", "method"], sort=False):
-        once, drawn = (mine[mine["experiment"] == name] for name in ("protocol", "draws"))
-        rows.append(
+    records = []
+    for (problem, method), runs in results.runs.groupby(["problem", "method"], sort=False):
+        once = runs[runs["experiment"] == "protocol"]
+        drawn = runs[runs["experiment"] == "draws"]
+        records.append(
             {
                 "problem": problem,
                 "method": method,
-                "it": once["iterations"].mean(),
-                "cpu": once["seconds"].mean(),
-                "it_mean": drawn["iterations"].mean(),
-                "it_sd": drawn["iterations"].std(),
-                "cpu_mean": drawn["seconds"].mean(),
-                "converged": mine["converged"].all(),
-                "capped": (mine["status"] == "capped").sum(),
+                "it": _if_alike(once, "iterations").mean(),
+                "cpu": _if_alike(once, "seconds").mean(),
+                "it_mean": _if_alike(drawn, "iterations").mean(),
+                "it_sd": _if_alike(drawn, "iterations").std(),
+                "cpu_mean": _if_alike(drawn, "seconds").mean(),
+                "converged": runs["converged"].all(),
+                "capped": (runs["status"] == "capped").sum(),
                 "step": results.kinds[problem, method],
-                "status": worst(mine["status"]),
+                "status": worst(runs["status"]),
+                "runs_converged": once["converged"].sum(),
+                "runs": len(once),
+                "draws_converged": drawn["converged"].sum(),
+                "draws": len(drawn),
+                "rows_per_step": results.rows_per_step[problem, method],
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(records)
+
+
+def _if_alike(runs: pd.DataFrame, cost: str) -> pd.Series:
+    """Return the costs of runs that all ended in the same way. Others have no mean, and get NaN."""
+    return runs[cost] if runs["status"].nunique() <= 1 else pd.Series([math.nan])
 
 
 def fresh(runs: pd.DataFrame) -> pd.DataFrame:
@@ -47,32 +65,48 @@ def fresh(runs: pd.DataFrame) -> pd.DataFrame:
     return drawn if len(drawn) else runs
 
 
-def speedups(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:
+def comparable(rows_per_step: float, other: float) -> bool:
+    """Whether steps of so many rows can be set against each other. NaN stands for no row."""
+    return math.isclose(rows_per_step, other, rel_tol=ALIKE)
+
+
+def speedups(
+    runs: pd.DataFrame,
+    pairs: Sequence[tuple[str, str]],
+    rows_per_step: Mapping[tuple[str, str], float] | None = None,
+) -> pd.DataFrame:
     """Divide a rival's cost by a method's on the same draw, and take the geometric mean.
 
     `low` and `high` bound a 95% Student interval for the mean logarithm, and need two draws. If
-    either failed on any draw there is no ratio: dropping that draw would flatter it.
+    either method failed in any run on the problem there is no ratio: dropping that run would
+    flatter it. Without `rows_per_step`, all steps count as comparable.
     """
-    rows = []
-    for problem, mine in fresh(runs).groupby("problem", sort=False):
-        wide = mine.pivot(index="run", columns="method")
-        paired = len(wide) > 1 and (mine["experiment"] == "draws").all()
-        for (own, rival), measure in product(pairs, MEASURES):
-            ends = mine.loc[mine["method"].isin([own, rival]), "status"]
-            costs, mean, half = wide[measure][[rival, own]].to_numpy(float), np.nan, np.nan
-            if worst(ends) == "converged" and (costs > 0).all():
-                logs = np.log(costs[:, 0] / costs[:, 1])
-                mean, n = logs.mean(), len(logs)
-                half = stdtrit(n - 1, 0.975) * logs.std(ddof=1) / n**0.5 if paired else np.nan
-            bounds, capped = np.exp([mean, mean - half, mean + half]), (ends == "capped").any()
-            rows.append((problem, own, rival, measure, *bounds, capped, worst(ends)))
-    head = ["problem", "method", "rival", "measure"]
-    return pd.DataFrame(rows, columns=[*head, "speedup", "low", "high", "capped", "status"])
+    records = []
+    for problem, its_runs in runs.groupby("problem", sort=False):
+        costs = fresh(its_runs).pivot(index="run", columns="method")
+        has_draws = (its_runs["experiment"] == "draws").any()
+        for (method, rival), cost in product(pairs, COSTS):
+            statuses = its_runs.loc[its_runs["method"].isin([method, rival]), "status"]
+            both = costs[cost][[rival, method]].to_numpy(float)
+            speedup = Estimate(math.nan, math.nan, math.nan)
+            if worst(statuses) == "converged" and (both > 0).all():
+                speedup = estimate(both[:, 0] / both[:, 1])
+            if not has_draws:  # runs on one draw say nothing of the next draw
+                speedup = speedup._replace(low=math.nan, high=math.nan)
+            alike = True
+            if cost == "iterations" and rows_per_step:
+                alike = comparable(rows_per_step[problem, method], rows_per_step[problem, rival])
+            capped = (statuses == "capped").any()
+            records.append((problem, method, rival, cost, *speedup, capped, worst(statuses), alike))
+    return pd.DataFrame(records, columns=_SPEEDUP_COLUMNS)
 
 
-def factors(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+def factors(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
     """Return each method's mean cost over the least on its problem, or infinity if it failed."""
-    groups = fresh(runs).groupby(["problem", "method"], sort=False)
-    costs = groups[measure].mean().where(groups["converged"].all(), np.inf).unstack(sort=False)
+    keys = ["problem", "method"]
+    solved = runs.groupby(keys, sort=False)["converged"].all()
+    costs = fresh(runs).groupby(keys, sort=False)[cost].mean()
+    costs = costs.where(solved, np.inf).unstack(sort=False)
     least = costs.min(axis=1)
-    return costs.div(least, axis=0).mask(costs.eq(least, axis=0), 1.0).mask(costs == np.inf, np.inf)
+    ratios = costs.div(least, axis=0).mask(costs.eq(least, axis=0), 1.0)  # the least may be zero
+    return ratios.mask(costs == np.inf, np.inf)

@@ -1,116 +1,57 @@
-"""Enter every method as a Python generator, and note what kind of step it takes."""
+"""Make the runs of an experiment, one problem after another."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ... import inputs
-from ...custom import Function, Walk
-from ...linalg import Matrix, Vector, norm, row
+from ...custom import Function
+from ...linalg import Vector
 from ..measuring import runner
-from ..measuring.cases import Case, Problem, stream
+from ..measuring.cases import Case
+from ..measuring.progress import Progress
 from ..measuring.run_records import COLUMNS, labelled
 from ..measuring.settings import Protocol
-from . import curves, named
+from ..measuring.stopping import Criterion
+from .curves import Bundle
+from .step_kinds import Examined
 
-#: The steps of the trial that shows whether a method looks at the residual.
-TRIAL = 20
-#: The kinds of step, from the one that compares best with the paper's to the one that does least.
-KINDS = ("projection", "blind", "wider", "block", "no row")
-#: A method is not run again after so many failures: on the one draw, and on fresh draws.
+#: A method is given up after so many failures: on the one draw, and on fresh draws.
 PATIENCE = {"protocol": 1, "draws": 3}
 
 
 class Results(NamedTuple):
-    """What a contest measures."""
+    """What the runs of an experiment measure."""
 
-    #: A row for each run, with the columns of the other run files, and its status.
+    #: A record of each run, with the columns of the other run files, and its status.
     runs: pd.DataFrame
-    #: For each problem, method and level of RES, three quantiles of the first step to reach it.
-    curves: pd.DataFrame
-    #: For each problem and method, one of `KINDS`.
+    #: For each problem, method and level of the measure: quantiles of the first step to reach it.
+    levels: pd.DataFrame
+    #: For each problem and method, one of `step_kinds.KINDS`.
     kinds: dict[tuple[str, str], str]
-    #: For each problem, method and step, the seconds and three quantiles of RES.
+    #: For each problem, method and step, the seconds and three quantiles of the measure.
     histories: pd.DataFrame
     protocol: Protocol
+    criterion: Criterion
+    #: For each problem and method, the mean number of rows in a step, or NaN if it yields None.
+    rows_per_step: dict[tuple[str, str], float]
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """The `levels`, under the name by which released notebooks read them."""
+        return self.levels
 
 
-class Progress:
-    """Says what is running, after two seconds and then less and less often."""
+class _Setup(NamedTuple):
+    """One case, with its solvers tried out and its first problem drawn."""
 
-    def __init__(self, report: Callable[[str], object]) -> None:
-        self.report, self.place, self.start, self.due = report, "", monotonic(), 2.0
-        self.stage = "trial"
-
-    def __call__(self, label: str, step: int) -> None:
-        if (elapsed := monotonic() - self.start) >= self.due:
-            self.due = elapsed + max(2, elapsed / 10)
-            self.report(
-                f"{self.place}, {self.stage}: {label} is at step {step:,} ({elapsed:.0f} s)"
-            )
-
-
-class Entrant(runner.Stepping):
-    """One method on one case."""
-
-    def __init__(
-        self, label: str, method: str | Function, case: Case, theta: float, tell: Progress
-    ) -> None:
-        # A label changes no count: all of the reader's functions get the same random numbers.
-        if isinstance(method, str):
-            super().__init__(named.generator(method, theta), method, label)
-        else:
-            super().__init__(method, "own", label)
-        self.case, self.tell, self.kind, self.before = case, tell, KINDS[0], np.zeros(0)
-        #: The rows taken, for as long as the steps are examined.
-        self.rows: list[int] | None = []
-
-    def see(self, walk: Walk, row: int, yielded: object) -> None:
-        """Note the kind of a step. On a sparse matrix a wider one may be rare."""
-        self.tell(self.label, walk.steps)
-        if row < 0:
-            self._saw("no row" if yielded is None else "block")
-        elif self.rows is not None:
-            self.rows.append(row)
-            if not _along(walk.A, row, walk.x, self.before if walk.steps > 1 else walk.start):
-                self._saw("wider")
-            self.before = walk.x.copy()
-
-    def try_out(self, problem: Problem, protocol: Protocol) -> None:
-        """Take a few steps towards two solutions. Blind methods take the same rows to both."""
-        A, taken = problem.A, []
-        other = A.conj().T @ stream(0).standard_normal(A.shape[0])
-        other *= norm(problem.x_star) / norm(other)
-        for each in problem, Problem(A, A @ other, other):
-            self.rows = []
-            self.run(each, replace(protocol, maxiter=TRIAL, tolerance=1e-6), stream(0))
-            taken.append(self.rows)
-        shared = min(map(len, taken))
-        if min(shared, A.shape[0]) > 4 and taken[0][:shared] == taken[1][:shared]:  # not by chance
-            self._saw("blind")
-
-    def run(self, problem: Problem, protocol: Protocol, rng: Any) -> runner.Run:
-        """Run, and name the problem in any error."""
-        try:
-            return super().run(problem, protocol, rng)
-        except Exception as error:
-            error.add_note(f"on {self.case.title}")
-            raise
-
-    def _saw(self, kind: str) -> None:
-        self.kind = max(self.kind, kind, key=KINDS.index)
-
-
-def _along(A: Matrix, i: int, x: Vector, before: Vector) -> bool:
-    """Whether x has moved by a multiple of A_i*, up to rounding."""
-    (columns, entries), move = row(A, i), x - before
-    move[columns] -= entries @ move[columns] / norm(entries) ** 2 * entries.conj()
-    return norm(move) <= 1e-10 * (norm(x) + norm(before))
+    case: Case
+    solvers: dict[str, Examined]
+    schedules: dict[str, runner.Schedule]
 
 
 def run(
@@ -120,56 +61,93 @@ def run(
     runs: int,
     draws: int,
     report: Callable[[str], object] = lambda text: None,
+    *,
+    criterion: Criterion = runner.RES,
+    give_up: bool = True,
+    save: Callable[[Results], object] | None = None,
 ) -> Results:
-    """Time `runs` runs on one draw of each case, and then one run on each of `draws` draws."""
+    """Time `runs` runs on one draw of each case, and then one run on each of `draws` draws.
+
+    `save` is given the results so far as each case ends. Without it a late error would lose them,
+    so then every case is tried out before the long wait begins.
+    """
     runs, draws = inputs.as_positive_count(runs, "runs"), inputs.as_count(draws, "draws")
-    tell, entered, measured = Progress(report), {}, []
+    progress = Progress(report)
+
+    def set_up(case: Case) -> _Setup:
+        progress.stage = "trial"
+        schedules = {
+            "protocol": runner.one_draw(case, protocol.seed, runs),
+            "draws": runner.fresh_draws(case, protocol.seed, draws),
+        }
+        solvers = {}
+        for label, method in methods.items():
+            solvers[label] = Examined(label, method, case, protocol.theta, progress, criterion)
+            solvers[label].try_out(schedules["protocol"].problem(0), protocol)
+        return _Setup(case, solvers, schedules)
+
+    parts = []
     with threadpool_limits(1):
-        for number, case in enumerate(cases, 1):  # a fault should show before the long wait
-            tell.place = f"[{number}/{len(cases)}] {case.title}"
-            field = {k: Entrant(k, m, case, protocol.theta, tell) for k, m in methods.items()}
-            schedules = {
-                "protocol": runner.one_draw(case, protocol.seed, runs),
-                "draws": runner.fresh_draws(case, protocol.seed, draws),
-            }
-            for entrant in field.values():
-                entrant.try_out(schedules["protocol"].problem(0), protocol)
-            entered[tell.place] = case, field, schedules
-        for place, entry in entered.items():
-            tell.place = place
-            measured.append(_measure(*entry, protocol, tell))
-    table, levels, histories = (
-        pd.concat(frames, ignore_index=True) for frames in zip(*measured, strict=True)
-    )
-    kinds = {
-        (e.case.title, e.label): e.kind for _, field, _ in entered.values() for e in field.values()
-    }
-    return Results(table, levels, kinds, histories, protocol)
+        ready = [] if save else [set_up(case) for case in progress.through(cases)]
+        for case in progress.through(cases):
+            setup = ready.pop(0) if ready else set_up(case)
+            parts.append(_run_case(setup, protocol, criterion, give_up, progress))
+            if save:
+                save(_joined(parts))
+    return _joined(parts)
 
 
-def _measure(
-    case: Case,
-    field: Mapping[str, Entrant],
-    schedules: Mapping[str, runner.Schedule],
-    protocol: Protocol,
-    tell: Progress,
-) -> tuple[pd.DataFrame, ...]:
-    """Return the runs on one case, and its curves by level and by step."""
-    rows, bundles = [], {label: curves.Bundle(protocol.tolerance) for label in field}
+def _run_case(
+    setup: _Setup, protocol: Protocol, criterion: Criterion, give_up: bool, progress: Progress
+) -> Results:
+    case, solvers, schedules = setup
+    bundles = {label: Bundle(protocol.tolerance) for label in solvers}
+    plotted = "draws" if schedules["draws"].rounds else "protocol"
+    records = []
+    steps: Counter[str] = Counter()
+    rows: Counter[str] = Counter()
     for name, schedule in schedules.items():
         noun = "run" if name == "protocol" else "draw"
-        tell.stage = f"{noun} 1 of {schedule.rounds}"
-        for label, k, made in runner.run_rounds(field, schedule, protocol, patience=PATIENCE[name]):
-            tell.stage = f"{noun} {k + 2} of {schedule.rounds}"
-            field[label].rows = None  # one whole run has been examined
+        progress.stage = f"{noun} 1 of {schedule.rounds}"
+        patience = PATIENCE[name] if give_up else math.inf
+        for label, k, made in runner.run_rounds(solvers, schedule, protocol, patience=patience):
+            progress.stage = f"{noun} {k + 2} of {schedule.rounds}"
+            solvers[label].examining = False  # one whole run is enough
             (record,) = labelled(case, name, "kept", [(label, k, made)])
-            rows.append((*record, made.status))
-            if name == "draws" or not schedules["draws"].rounds:
+            records.append((*record, made.status))
+            steps[label] += made.iterations
+            rows[label] += made.rows_used
+            if name == plotted:
                 bundles[label].add(*made.history)
 
-    def joined(view: Callable[[curves.Bundle], dict[str, Vector]]) -> pd.DataFrame:
-        head = {"problem": case.title}
-        return pd.concat(pd.DataFrame(head | {"method": k} | view(b)) for k, b in bundles.items())
+    def tabulated(view: Callable[[Bundle], dict[str, Vector]]) -> pd.DataFrame:
+        return pd.concat(
+            pd.DataFrame({"problem": case.title, "method": label} | view(bundle))
+            for label, bundle in bundles.items()
+        )
 
-    table = pd.DataFrame(rows, columns=[*COLUMNS, "status"])
-    return table, joined(curves.Bundle.by_level), joined(curves.Bundle.by_step)
+    kinds, rows_per_step = {}, {}
+    for label, solver in solvers.items():
+        kinds[case.title, label] = solver.kind
+        known = solver.kind != "no row" and steps[label] > 0
+        rows_per_step[case.title, label] = rows[label] / steps[label] if known else math.nan
+    return Results(
+        runs=pd.DataFrame(records, columns=[*COLUMNS, "status"]),
+        levels=tabulated(Bundle.by_level),
+        kinds=kinds,
+        histories=tabulated(Bundle.by_step),
+        protocol=protocol,
+        criterion=criterion,
+        rows_per_step=rows_per_step,
+    )
+
+
+def _joined(parts: Sequence[Results]) -> Results:
+    """Put the results on several cases together."""
+    return parts[0]._replace(
+        runs=pd.concat([part.runs for part in parts], ignore_index=True),
+        levels=pd.concat([part.levels for part in parts], ignore_index=True),
+        histories=pd.concat([part.histories for part in parts], ignore_index=True),
+        kinds={key: kind for part in parts for key, kind in part.kinds.items()},
+        rows_per_step={key: rows for part in parts for key, rows in part.rows_per_step.items()},
+    )

@@ -3,43 +3,37 @@
 import hashlib
 import math
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import lsqr
 
-from ... import theory
+from ... import inputs, theory
 from ...linalg import Matrix, Vector, is_sparse, norm
 from ...problems import collection, files
 from ...problems.gaussian import gaussian
+from ...system import row_sizes
 from . import published
+from .problem import Problem, Unsolved
 
 #: A sparse matrix of more places than this is made dense only if LSQR cannot find A†b.
 DENSIFIED = 10**6
+#: Rows whose sizes differ by more than this factor are scaled to one size before A†b is computed.
+UNEVEN = 1e4
+#: Where that cannot be done, rows or columns that differ by more than this factor get a warning.
+DOUBTFUL = 1e10
 
 
 def stream(seed: int, *cell: object) -> np.random.Generator:
     """Return a generator that depends on the seed and the cell's labels, and on nothing else."""
     digest = hashlib.sha256("/".join(map(str, cell)).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16])])
-
-
-class Problem(NamedTuple):
-    """A system and A†b. It is consistent unless its maker says otherwise."""
-
-    A: Matrix
-    b: Vector
-    x_star: Vector
-
-    def res(self, x: Vector) -> float:
-        """Return RES, the squared relative error of x."""
-        return (norm(x - self.x_star) / norm(self.x_star)) ** 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +66,11 @@ class Case:
         if self.matrix is None:
             return "drawn"
         A = csr_array(self.matrix)
-        parts = A.indptr.astype("<i8"), A.indices.astype("<i8"), A.data.astype("<c16")
-        return "sha256:" + hashlib.sha256(b"".join(p.tobytes() for p in parts)).hexdigest()[:12]
+        digest = hashlib.sha256()
+        for part, dtype in (A.indptr, "<i8"), (A.indices, "<i8"), (A.data, "<c16"):
+            for start in range(0, len(part), 2**14):  # in pieces, which stay in the cache
+                digest.update(part[start : start + 2**14].astype(dtype).tobytes())
+        return "sha256:" + digest.hexdigest()[:12]
 
     @cached_property
     def space(self) -> theory.RowSpace | None:
@@ -84,16 +81,56 @@ class Case:
             return None
 
     def draw(self, seed: int, *labels: object) -> Problem:
-        """Draw a problem. A given b is replaced with its part in the range of A."""
+        """Draw a consistent problem. A b that the case holds gives way to its part in A's range."""
         rng = stream(seed, self.name, "problem", *labels)
         if self.matrix is None:
             return Problem(*gaussian(*self.shape, rng))
         A = self.matrix
-        b = A @ rng.standard_normal(self.shape[1]) if self.b is None else self.b
-        x_star = self.solution(b)
-        return Problem(A, b if self.b is None else A @ x_star, x_star)
+        if self.b is None:
+            b = A @ rng.standard_normal(self.shape[1])
+            return Unsolved(A, b, None, partial(self.solution, b))
+        x_star = self.solution(self.b)
+        return Problem(A, A @ x_star, x_star)
 
     def solution(self, b: Vector) -> Vector:
+        """Return A†b, with a warning if the scaling of A puts it in doubt.
+
+        Beside very large rows the others pass for rounding error, and would be ignored. Scaling
+        the equations cures that, and leaves the solutions of a consistent system as they are.
+        """
+        if _spread(self._row_sizes) > UNEVEN:
+            scales, even = self._with_even_rows
+            x_star = even.solution(scales * b)
+            if norm(scales * b - even.matrix @ x_star) <= 1e-10 * norm(scales * b):
+                return x_star
+        spread = max(_spread(self._row_sizes), _spread(self._column_sizes))
+        if spread > DOUBTFUL:
+            warnings.warn(
+                f"the rows or columns of {self.title} differ in size by a factor of {spread:.0e}, "
+                "so the computed A†b, and every RES, may be wrong. In `experiment`, "
+                'give the solution as Problem(A, b, x_star), or use measure="residual"',
+                stacklevel=2,
+            )
+        return self._least_norm(b)
+
+    @cached_property
+    def _row_sizes(self) -> Vector:
+        return row_sizes(inputs.as_matrix(self.matrix))
+
+    @cached_property
+    def _column_sizes(self) -> Vector:
+        sizes = abs(self.matrix).max(axis=0)
+        return sizes.toarray().ravel() if is_sparse(sizes) else sizes
+
+    @cached_property
+    def _with_even_rows(self) -> tuple[Vector, "Case"]:
+        """The factors that bring the rows to one size, and the case with its rows so scaled."""
+        sizes = self._row_sizes
+        scales = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+        scaled = diags_array(scales, format="csr") @ self.matrix
+        return scales, Case(self.name, self.shape, self.source, scaled, label=self.label)
+
+    def _least_norm(self, b: Vector) -> Vector:
         """Return A†b: by the SVD, or by LSQR if A is too large for that or is large and sparse."""
         A = self.matrix
         spared = is_sparse(A) and math.prod(self.shape) > DENSIFIED and "space" not in vars(self)
@@ -106,13 +143,15 @@ class Case:
         if self.space is None:
             raise ValueError(
                 f"RES needs A†b, but {self.title} is too large for an SVD "
-                "and too ill-conditioned for 20,000 steps of LSQR"
+                "and too ill-conditioned for 20,000 steps of LSQR. In `experiment`, "
+                'give the solution as Problem(A, b, x_star), or use measure="residual"'
             )
         return self.space.solve(b)
 
     def properties(self) -> dict[str, object]:
         """Return shape, density in per cent, rank, and σ_max over the least positive σ."""
-        (m, n), space = self.shape, self.space
+        m, n = self.shape
+        space = self.space
         return {
             "problem": self.name,
             "source": self.source,
@@ -122,6 +161,12 @@ class Case:
             "rank": space.rank if space else np.nan,
             "cond": space.sigma[0] / space.sigma[-1] if space and space.rank else np.nan,
         }
+
+
+def _spread(sizes: Vector) -> float:
+    """Return the largest of some sizes over the smallest that is not zero."""
+    positive = sizes[sizes > 0]
+    return float(positive.max()) / float(positive.min()) if len(positive) else 1.0
 
 
 def case(name: str) -> Case:
@@ -157,7 +202,8 @@ def gather(names: Iterable[str]) -> tuple[list[Case], dict[str, str]]:
 
 def describe(cases: list[Case], missing: dict[str, str]) -> pd.DataFrame:
     """Tabulate the properties of some matrices, and why others are missing."""
-    rows = [case.properties() for case in cases if case.matrix is not None]
-    rows += [{"problem": name, "source": "missing", "reason": why} for name, why in missing.items()]
+    facts = [case.properties() for case in cases if case.matrix is not None]
+    for name, reason in missing.items():
+        facts.append({"problem": name, "source": "missing", "reason": reason})
     columns = ["problem", "source", "m", "n", "density", "rank", "cond", "reason"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(facts, columns=columns)

@@ -36,6 +36,18 @@ def time_call(action: Callable[[], object]) -> float:
     return _charge(perf_counter() - start, process_time() - cpu)
 
 
+def time_stretches(stretch: Callable[[], object], ended: Callable[[object], bool]) -> np.ndarray:
+    """Do as `time_steps` does, for stretches of several steps.
+
+    Their tests may be too few to have a useful median, so each stretch is timed as a call.
+    """
+    outcomes: list[object] = []
+    seconds: list[float] = []
+    while not seconds or not ended(outcomes.pop()):
+        seconds.append(time_call(lambda: outcomes.append(stretch())))
+    return np.cumsum(seconds)
+
+
 def time_steps(step: Callable[[], object], ended: Callable[[object], bool]) -> np.ndarray:
     """Return the seconds spent after each step, until `ended` is true of what a step returns.
 

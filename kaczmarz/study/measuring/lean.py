@@ -52,7 +52,8 @@ def _uniform(rng: Generator) -> Iterator[float]:
 
 
 def _blind(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
-    norms_sq, (times, add) = row_norms_sq(A), row_operations(A, x)
+    norms_sq = row_norms_sq(A)
+    times, add = row_operations(A, x)
     for rows in method.function(norms_sq, rng, BATCH):
         for i in rows.tolist():
             add(i, (b[i] - times(i)) / norms_sq[i])
@@ -61,7 +62,8 @@ def _blind(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> I
 
 def _largest(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
     """GK, its randomized variant and RGRK with θ = 1: an argmax, and more work only in a tie."""
-    norms_sq, (_, add) = row_norms_sq(A), row_operations(A, x)
+    norms_sq = row_norms_sq(A)
+    _, add = row_operations(A, x)
     weighted = method.rule is Rule.RELAXED
     product = A.dot if isinstance(A, np.ndarray) else A.__matmul__
     for u in _uniform(rng) if method.draws else repeat(0.0):
@@ -82,7 +84,8 @@ def _largest(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) ->
 
 
 def _sampled(method: Method, A: Matrix, b: Vector, x: Vector, rng: Generator) -> Iterator[int]:
-    norms_sq, (times, add) = row_norms_sq(A), row_operations(A, x)
+    norms_sq = row_norms_sq(A)
+    times, add = row_operations(A, x)
     pool, size, uniform = list(range(len(b))), min(method.sample, len(b)), _uniform(rng)
     while True:
         for t in range(size):  # the start of a Fisher–Yates shuffle

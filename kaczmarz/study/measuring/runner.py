@@ -17,19 +17,19 @@ import numpy as np
 
 from ... import solve
 from ...custom import Diverged, Function, Walk
-from ...linalg import EPS, Matrix, Vector, norm
+from ...linalg import Matrix, Vector
 from ...result import Result, Trace
-from ...system import prepare
 from . import clock
 from .cases import Case, Problem, stream
 from .settings import Protocol
+from .stopping import Criterion
 
 Key = TypeVar("Key")
 
 #: The most times that `take_turns` repeats a short round.
 MOST_REPEATS = 15
-#: A run has diverged once its error has grown 1/EPS times, or this many times by the cap.
-ASTRAY = 1e3
+#: The paper's stopping criterion: RES, after every step.
+RES = Criterion()
 
 
 class Run(NamedTuple):
@@ -39,8 +39,10 @@ class Run(NamedTuple):
     converged: bool
     seconds: float
     diverged: bool = False
-    #: For a `Stepping` solver, RES and the seconds spent: at the start, and after each step.
+    #: For a `Stepping` solver: the measure, the seconds spent and the steps taken, at each test.
     history: tuple[Vector, ...] = ()
+    #: How many rows its steps yielded in all. Only a `Stepping` solver counts them.
+    rows_used: int = 0
 
     @property
     def status(self) -> str:
@@ -49,48 +51,62 @@ class Run(NamedTuple):
 
 
 class Stepping:
-    """A generator function ``function(A, b, x, rng)``, which is checked after each step.
+    """A generator function ``function(A, b, x, rng)``, which runs until a `Criterion` is met.
 
-    The clock covers its set-up and its steps, and stops for the checks and for RES.
+    The clock covers its set-up and its steps, and stops for our checks and for the measure.
     """
 
-    def __init__(self, function: Function, method: str, label: str = "") -> None:
+    def __init__(
+        self, function: Function, method: str, label: str = "", criterion: Criterion = RES
+    ) -> None:
         #: `method` names its random numbers, and `label` names it in an error.
         self.function, self.method, self.label = function, method, label or method
+        self.criterion = criterion
+        #: Whether to stop the clock and `see` after each step, and not only at the tests.
+        self.stepwise = criterion.every == 1
 
     def run(self, problem: Problem, protocol: Protocol, rng: Any) -> Run:
-        """Take steps until RES meets the tolerance, the cap is reached or x diverges."""
-        system = prepare(problem.A, problem.b, x_star=problem.x_star, own=self.method == "own")
-        x, x_star, set_up = system.x0.copy(), system.x_star, [0.0]
-        assert x_star is not None
-        errors = [norm(x_star)]
-        goal = math.sqrt(protocol.tolerance) * errors[0]
-        # With noise in b, an honest first step can be far longer than A†b.
-        reach = max(errors[0], (abs(system.b) / np.sqrt(system.norms_sq)).max(initial=0))
+        """Take steps until the measure meets the tolerance, the cap is reached or x diverges."""
+        own, every, cap = self.method == "own", self.criterion.every, int(protocol.maxiter)
+        test = self.criterion.start(problem, protocol.tolerance, own)
+        x = test.system.x0.copy()
+        tested_at, set_up = [0], 0.0
 
         @wraps(self.function)
         def timed(*arguments: Any) -> Any:  # a function may set up before it returns its generator
+            nonlocal set_up
             made = []
-            set_up[0] = clock.time_call(lambda: made.append(self.function(*arguments)))
+            set_up = clock.time_call(lambda: made.append(self.function(*arguments)))
             return made[0]
+
+        def stretch() -> object:
+            return walk.advance_by(min(every, cap - walk.steps))
 
         def ended(yielded: object) -> bool:
             try:
                 self.see(walk, walk.check(yielded), yielded)
-                errors.append(norm(x - x_star))
             except Diverged:
-                errors.append(math.inf)
-            return not goal < errors[-1] < reach / EPS or walk.steps >= protocol.maxiter
+                return True
+            if walk.steps % every and walk.steps < cap:
+                return False
+            tested_at.append(walk.steps)
+            return test.ends(x) or walk.steps >= cap
 
         timed.__name__ = self.label
         with np.errstate(over="ignore", invalid="ignore"):
-            walk = Walk(timed, system.A, system.b, x, rng)
-            going = protocol.maxiter and errors[0] > goal
-            spent = set_up[0] + clock.time_steps(walk.advance, ended) if going else np.zeros(0)
+            walk = Walk(timed, test.system.A, test.system.b, x, rng, trusted=not own)
+            if test.ends(x) or cap == 0:
+                spent = np.zeros(0)
+            elif self.stepwise:
+                spent = clock.time_steps(walk.advance, ended)
+            else:
+                spent = clock.time_stretches(stretch, ended)
             walk.close(strict=True)
-            res, seconds = (np.array(errors) / (errors[0] or 1)) ** 2, np.append(0, spent)
-        met, astray = errors[-1] <= goal, errors[-1] > ASTRAY * reach
-        return Run(walk.steps, bool(met), float(seconds[-1]), bool(astray), (res, seconds))
+            diverged = not test.met and (not np.isfinite(x).all() or test.astray(x))
+        seconds, steps = np.append(0, set_up + spent), np.array(tested_at)
+        at_tests = seconds[steps] if self.stepwise else seconds[: len(steps)]
+        history = np.array(test.values), at_tests, steps
+        return Run(walk.steps, test.met, float(seconds[-1]), diverged, history, walk.rows_used)
 
     def see(self, walk: Walk, row: int, yielded: object) -> None:
         """Look at a step, off the clock. This is for subclasses."""
@@ -262,4 +278,5 @@ class _Order:
             yield key
 
     def _wear(self, first: bool, key: Any) -> tuple[int, bool, int]:
-        return first * self.led[key], key == self.last, self.followed[self.last, key]
+        led = self.led[key] if first else 0
+        return led, key == self.last, self.followed[self.last, key]

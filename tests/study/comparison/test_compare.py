@@ -13,12 +13,14 @@ from scipy import stats
 
 import kaczmarz
 from kaczmarz.build import BuildFailed, build_book, chapters, site, stamps
+from kaczmarz.custom import Walk
 from kaczmarz.locations import BOOK, PACKAGE
 from kaczmarz.problems.gaussian import sparse_gaussian
 from kaczmarz.study import compare, experiment
 from kaczmarz.study.chapters import your_method
-from kaczmarz.study.comparison import loading, summary, trials
+from kaczmarz.study.comparison import loading, step_kinds, summary, trials
 from kaczmarz.study.measuring import cases, clock
+from kaczmarz.study.measuring.stopping import Criterion
 from kaczmarz.study.replication import protocol
 
 PAGE = (BOOK / "your-method.md").read_text("utf-8")
@@ -37,8 +39,8 @@ def folder(tmp_path, monkeypatch):
     sys.modules.pop("helper", None)
 
 
-def contest(methods, names=("60x8",), runs=1, draws=3, settings=SETTINGS):
-    return trials.run(methods, loading.problems(names)[0], settings, runs, draws)
+def run_trials(methods, names=("60x8",), runs=1, draws=3, settings=SETTINGS, **options):
+    return trials.run(methods, loading.problems(names)[0], settings, runs, draws, **options)
 
 
 def test_compare_is_loaded_only_when_asked_for():
@@ -54,7 +56,7 @@ def test_built_in_methods_have_the_counts_of_the_tables_under_any_label():
     names, key = ["120x10", "10x120"], ["problem", "experiment", "method", "run"]
     book = protocol.replicate(cases.gather(names)[0], SETTINGS, 2, 3)
     labels = {"gk": "grk", "grk": "rgrk", "other": "gk"}
-    ours = contest(labels, names, 2, 3).runs
+    ours = run_trials(labels, names, 2, 3).runs
     assert list(ours) == [*book, "status"]
     ours["method"] = ours["method"].map(labels)
     pd.testing.assert_series_equal(
@@ -77,12 +79,13 @@ def test_a_readers_method_gets_the_wide_matrix_itself():
         shapes.add(A.shape)
         yield from mine(A, b, x, rng)
 
-    contest({"spy": spy}, ["5x40"])
+    run_trials({"spy": spy}, ["5x40"])
     assert shapes == {(5, 40)}
 
 
+@pytest.mark.parametrize("every", [1, 7])
 @pytest.mark.parametrize("lazy", [True, False])
-def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy):
+def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy, every):
     now = [0.0]
 
     def spend(seconds):
@@ -91,17 +94,17 @@ def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy)
     for name in ("perf_counter", "process_time"):
         monkeypatch.setattr(clock, name, lambda: now[0])
     monkeypatch.setattr(clock, "tick", lambda: 0.0)
-    check = trials.Walk.check
-    monkeypatch.setattr(trials.Walk, "check", lambda *given: spend(1e6) or check(*given))
+    check = Walk.check
+    monkeypatch.setattr(Walk, "check", lambda *arguments: spend(1e6) or check(*arguments))
 
-    def eager(*given):
+    def eager(*arguments):
         spend(1000)
-        return (spend(1) or i for i in mine(*given))
+        return (spend(1) or i for i in mine(*arguments))
 
-    def generator(*given):
-        yield from eager(*given)
+    def generator(*arguments):
+        yield from eager(*arguments)
 
-    runs = contest({"a": generator if lazy else eager}).runs
+    runs = run_trials({"a": generator if lazy else eager}, criterion=Criterion(every=every)).runs
     assert list(runs["seconds"]) == list(1000 + runs["iterations"])
 
 
@@ -131,7 +134,7 @@ def in_turn(A, b, x, rng):
 )
 def test_unlike_steps_are_named(method, kind, words):
     methods = {"gk": "gk", "own": method}
-    results = contest(methods)
+    results = run_trials(methods)
     assert list(summary.means(results)["step"]) == ["projection", kind]
     results.runs["seconds"] = results.runs["iterations"] * 1e-5
     texts = your_method.Report(methods, results).unlike()
@@ -142,31 +145,31 @@ def test_unlike_steps_are_named(method, kind, words):
 
 def test_oblique_steps_are_seen_though_the_first_rows_are_orthogonal():
     A = sparse_gaussian(1500, 3000, 2, np.random.default_rng(0))
-    means = compare({"own": oblique}, [A], runs=1, draws=0, maxiter=trials.TRIAL)
+    means = compare({"own": oblique}, [A], runs=1, draws=0, maxiter=step_kinds.TRIAL)
     assert means["step"][0] == "projection"
     assert compare({"own": oblique}, [A], runs=1, draws=0, maxiter=600)["step"][0] == "wider"
 
 
 def test_the_cap_is_reported_and_gives_no_speed_up():
     methods = {"gk": "gk", "rk": "rk"}
-    results = contest(methods, settings=protocol.Protocol(2020, maxiter=40))
+    results = run_trials(methods, settings=protocol.Protocol(2020, maxiter=40))
     means, shown = summary.means(results), your_method.Report(methods, results)
     assert list(means["converged"]) == [True, False] and list(means["capped"]) == [0, 4]
     assert shown.speedups["capped"].all() and shown.speedups["speedup"].isna().all()
     assert "RK met the cap of 40 steps in 4 of its 4 runs" in shown.caps()[0]
     column = shown.layout(["60x8"]).iloc[:, 0]
-    assert (column["IT", "RK"], column["IT", "GK / RK"]) == ("> 40.0 (cap)", "–")
+    assert (column["IT", "RK"], column["IT", "GK / RK"]) == ("capped", "–")
     assert summary.factors(results.runs, "seconds").loc["60x8"].to_dict() == {"gk": 1, "rk": np.inf}
-    assert np.isinf(results.curves["median"].iloc[-1])
+    assert results.curves is results.levels and np.isinf(results.levels["median"].iloc[-1])
 
 
 def test_intervals_are_those_of_a_paired_t_test():
-    results = contest({"grk": "grk", "gk": "gk"}, draws=8)
+    results = run_trials({"grk": "grk", "gk": "gk"}, draws=8)
     steps = summary.fresh(results.runs).pivot(index="run", columns="method", values="iterations")
     expected = stats.ttest_rel(np.log(steps["grk"]), np.log(steps["gk"])).confidence_interval()
     found = summary.speedups(results.runs.sort_values("seconds"), [("gk", "grk")]).iloc[0]
     np.testing.assert_allclose([found.low, found.high], np.exp(expected))
-    last = results.curves.query("method == 'gk'").iloc[-1]
+    last = results.levels.query("method == 'gk'").iloc[-1]
     assert last["median"] == steps["gk"].quantile(0.5, "nearest")
 
 

@@ -11,8 +11,8 @@ from scipy import io, sparse
 
 from kaczmarz import theory
 from kaczmarz.study import compare, experiment
-from kaczmarz.study.comparison import loading, trials
-from kaczmarz.study.measuring import cases
+from kaczmarz.study.comparison import loading
+from kaczmarz.study.measuring import cases, progress
 from kaczmarz.study.storage import records
 
 RNG = np.random.default_rng(0)
@@ -170,7 +170,10 @@ def test_a_failure_gives_no_speed_up(sweep):
     assert set(known["method"]) == {"_ω=1 & $x_"} and set(known["rival"]) == {"GK", "again"}
     column = sweep.layout(sweep.problems).iloc[:, 0]
     assert (column["IT", "9"], column["CPU", "GK / 9"]) == ("diverged", "–")
-    assert list(sweep.interval_table("seconds")["over GK"])[1:3] == ["cap", "diverged"]
+    assert list(sweep.interval_table("seconds")["over GK"])[1:3] == [
+        "slow capped (0 of 4 converged)",
+        "2.05 diverged (0 of 4 converged)",
+    ]
 
 
 def test_a_curve_is_the_history_of_its_run():
@@ -207,9 +210,9 @@ def test_everything_is_saved_under_the_readers_labels(sweep, tmp_path):
 
 
 def test_only_long_work_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(trials, "monotonic", lambda: 0)
+    monkeypatch.setattr(progress, "monotonic", lambda: 0)
     experiment({"GK": "gk"}, {"mine": A}, **ONCE)
-    monkeypatch.setattr(trials, "monotonic", itertools.count().__next__)
+    monkeypatch.setattr(progress, "monotonic", itertools.count().__next__)
     compare({"GK": "gk"}, {"mine": A}, **ONCE)
     assert not capsys.readouterr().out
     experiment({"GK": "gk"}, {"mine": A}, **ONCE)

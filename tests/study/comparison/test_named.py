@@ -1,4 +1,4 @@
-"""The named methods of a contest, each against something that was not written with it."""
+"""The named methods of an experiment, each against something that was not written with it."""
 
 from itertools import islice
 

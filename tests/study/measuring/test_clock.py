@@ -63,23 +63,31 @@ def test_steps_are_charged_but_not_tests_or_interruptions(monkeypatch):
     assert spent == pytest.approx(range(1, 11))
 
 
+def test_a_single_stretch_is_charged_in_full_though_its_test_is_interrupted(monkeypatch):
+    machine = Machine(monkeypatch)
+    spent = clock.time_stretches(
+        lambda: machine.work(10, waiting=5), lambda _: machine.work(1, waiting=4) or True
+    )
+    assert spent == pytest.approx([10])
+
+
 def test_short_rounds_are_repeated_by_all_and_the_median_is_kept():
     calls = []
 
-    def contestant(name, seconds):
+    def solver(name, seconds):
         def run(number):
             calls.append(name)
             return runner.Run(number, True, next(seconds))
 
         return run
 
-    both = {"a": contestant("a", iter([1, 1, 20])), "b": contestant("b", iter([3, 2, 4]))}
+    both = {"a": solver("a", iter([1, 1, 20])), "b": solver("b", iter([3, 2, 4]))}
     assert list(runner.take_turns(both, 1, at_least=10)) == [
         ("a", 0, runner.Run(0, True, 1)),
         ("b", 0, runner.Run(0, True, 3)),
     ]
     calls.clear()
-    instant = {name: contestant(name, itertools.repeat(0)) for name in "ab"}
+    instant = {name: solver(name, itertools.repeat(0)) for name in "ab"}
     assert len(list(runner.take_turns(instant, 20))) == len(calls) == 40
     assert set(calls[::2]) == {"a", "b"}  # nobody always goes first
     calls.clear()
@@ -90,18 +98,18 @@ def test_short_rounds_are_repeated_by_all_and_the_median_is_kept():
 def test_each_follows_each_other_equally_often_and_the_warm_up_is_dropped():
     calls = []
 
-    def entrant(name):
+    def solver(name):
         return lambda: calls.append(name) or (100.0 if calls.count(name) == 1 else 1.0)
 
-    assert runner.medians({}, 1, {"a": entrant("a")}) == {"a": 1}
+    assert runner.medians({}, 1, {"a": solver("a")}) == {"a": 1}
     calls.clear()
-    runner.medians({}, 59, {name: entrant(name) for name in "abcd"})
+    runner.medians({}, 59, {name: solver(name) for name in "abcd"})
     followed = Counter(pair for pair in itertools.pairwise(calls) if len(set(pair)) == 2)
     assert len(followed) == 12 and max(followed.values()) - min(followed.values()) <= 3
     assert set(Counter(calls[::4]).values()) == {15}
 
 
-def test_an_entrant_retires_when_its_patience_is_used_up():
-    field = {"good": lambda k: runner.Run(1, True, 0), "odd": lambda k: runner.Run(1, k % 2, 0)}
-    made = Counter(key for key, _, _ in runner.take_turns(field, 9, patience=2))
+def test_a_solver_retires_when_its_patience_is_used_up():
+    solvers = {"good": lambda k: runner.Run(1, True, 0), "odd": lambda k: runner.Run(1, k % 2, 0)}
+    made = Counter(key for key, _, _ in runner.take_turns(solvers, 9, patience=2))
     assert made == {"good": 9, "odd": 3}

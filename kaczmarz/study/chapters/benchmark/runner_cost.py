@@ -1,0 +1,80 @@
+"""What `experiment` charges for cheap steps, and how long it takes, beside a plain loop."""
+
+from collections import deque
+from functools import partial
+from itertools import islice
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from ....custom import Function
+from ....problems.gaussian import sparse_gaussian
+from ...comparison import experiment
+from ...measuring import lean
+from ...measuring.cases import stream
+from ...measuring.problem import Problem
+from ...measuring.progress import counted
+from ...measuring.runner import medians
+from ...rendering import style
+
+#: The rows of the matrix, which has a quarter as many columns and five entries in each row.
+ROWS = 400_000
+#: A short run is this part of a sweep.
+SHORT = 20
+
+
+def measure(seed: int, repeats: int, largest: int) -> pd.DataFrame:
+    """Time one run of RK on a sparse matrix of at most `largest` rows, in three settings.
+
+    These are a short run with `every=1`, and a short run and a whole sweep with `every` set to a
+    sweep. `plain` is the seconds of a loop over the same generator with no test, `charged` those
+    that `experiment` reports, and `whole` those that its call takes.
+    """
+    m = min(ROWS, largest)
+    rng = stream(seed, "runner cost", m)
+    A = sparse_gaussian(m, max(1, m // 4), 5, rng)
+    x_star = rng.standard_normal(A.shape[1])
+    problem = Problem(A, A @ x_star, x_star)
+    short = max(1, m // SHORT)
+    # The first and the last call take seconds, so each of them is timed only once.
+    settings = {(short, 1): 1, (short, m): repeats, (m, m): 1}
+    records = []
+    for steps, every in counted(list(settings)):
+        labels = {"problem": "{}x{}".format(*A.shape), "steps": steps, "every": every}
+        records.append(labels | _seconds(problem, steps, every, settings[steps, every]))
+    return pd.DataFrame(records)
+
+
+def table(records: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate the charge and the whole call, each over the plain loop's time."""
+    columns = {
+        "steps": records["steps"].map("{:,}".format),
+        "every": records["every"].map("{:,}".format),
+        "plain loop, s": records["plain"].map("{:.3f}".format),
+        "charge / plain": (records["charged"] / records["plain"]).map("{:.2f}".format),
+        "whole call / plain": (records["whole"] / records["plain"]).map("{:.1f}".format),
+    }
+    return pd.DataFrame(columns).set_index(records["problem"].map(style.title))
+
+
+def _seconds(problem: Problem, steps: int, every: int, repeats: int) -> dict[str, float]:
+    rk = lean.generator("rk", theta=1)  # as a function, it is treated as a reader's method
+    charges = []
+
+    def whole() -> None:
+        limits: dict[str, Any] = {"maxiter": steps, "every": every, "tolerance": 0}
+        done = experiment({"RK": rk}, problem, runs=1, draws=0, progress=False, **limits)
+        charges.append(done.runs["seconds"].item())
+
+    with threadpool_limits(1):
+        plain = partial(_plain_loop, rk, problem, steps)
+        seconds = medians({"plain": plain, "whole": whole}, repeats)
+    return seconds | {"charged": median(charges[1:])}  # the first call warms up
+
+
+def _plain_loop(method: Function, problem: Problem, steps: int) -> None:
+    x = np.zeros(problem.A.shape[1])
+    deque(islice(method(problem.A, problem.b, x, stream(0)), steps), maxlen=0)

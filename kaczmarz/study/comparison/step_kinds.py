@@ -1,0 +1,114 @@
+"""Run a method as a Python generator, and note what kind of step it takes."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...custom import Function, Walk
+from ...linalg import Matrix, Vector, norm, row
+from ..measuring import runner
+from ..measuring.cases import Case, stream
+from ..measuring.problem import Problem
+from ..measuring.progress import Progress
+from ..measuring.settings import Protocol
+from ..measuring.stopping import Criterion
+from . import named
+
+#: The steps of the trial that shows whether a method looks at the residual.
+TRIAL = 20
+#: The kinds of step, from the one that compares best with the paper's to the one that does least.
+KINDS = ("projection", "blind", "wider", "block", "no row")
+
+
+class Examined(runner.Stepping):
+    """One method on one case. Its `kind` is the last of the `KINDS` that it was seen to take."""
+
+    def __init__(
+        self,
+        label: str,
+        method: str | Function,
+        case: Case,
+        theta: float,
+        progress: Progress,
+        criterion: Criterion = runner.RES,
+    ) -> None:
+        # A label changes no count: all of the reader's functions get the same random numbers.
+        if isinstance(method, str):
+            super().__init__(named.generator(method, theta), method, label, criterion)
+        else:
+            super().__init__(method, "own", label, criterion)
+        self.case, self.progress = case, progress
+        self.kind = KINDS[0]
+        #: Whether each move is held against its row, which costs as much as a copy of x.
+        self.examining = True
+        #: The rows of the steps that were examined, and x before the step.
+        self.rows: list[int] = []
+        self.before: Any = None
+
+    def see(self, walk: Walk, row: int, yielded: object) -> None:
+        """Note the kind of a step."""
+        self.progress(self.label, walk.steps)
+        if walk.took_rowless_step:
+            self._saw("no row")
+        elif walk.took_block:
+            self._saw("block")
+        elif self.examining:
+            self.rows.append(row)
+            if not _along(walk.A, row, walk.x, self.before if walk.steps > 1 else walk.start):
+                self._saw("wider")
+            self.before = walk.x.copy()
+
+    def try_out(self, problem: Problem, protocol: Protocol) -> None:
+        """Take a few steps towards two solutions. Blind methods take the same rows to both."""
+        criterion = self.criterion
+        trial = replace(protocol, maxiter=TRIAL, tolerance=1e-6)
+        self.stepwise = True
+        first = self._rows_taken(problem, trial)
+        self.criterion = runner.RES  # a reader's measure is for the reader's problems alone
+        second = self._rows_taken(_another(problem), trial)
+        self.criterion = criterion
+        # On a sparse matrix a wider step may be rare, so a whole run is examined if that is cheap.
+        self.stepwise = self.examining = criterion.every == 1
+
+        shared = min(len(first), len(second))
+        by_chance = min(shared, len(problem.b)) <= 4
+        if first[:shared] == second[:shared] and not by_chance:
+            self._saw("blind")
+
+    def run(self, problem: Problem, protocol: Protocol, rng: Any) -> runner.Run:
+        """Run, and name the problem in any error."""
+        try:
+            return super().run(problem, protocol, rng)
+        except Exception as error:
+            error.add_note(f"on {self.case.title}")
+            raise
+
+    def warm_up(self, problem: Problem, protocol: Protocol) -> None:
+        """Take a few steps. Spaced tests are for costly problems, where the trial must do."""
+        if self.stepwise:
+            super().warm_up(problem, protocol)
+
+    def _rows_taken(self, problem: Problem, protocol: Protocol) -> list[int]:
+        self.rows = []
+        self.run(problem, protocol, stream(0))
+        return self.rows.copy()
+
+    def _saw(self, kind: str) -> None:
+        self.kind = max(self.kind, kind, key=KINDS.index)
+
+
+def _another(problem: Problem) -> Problem:
+    """Return a consistent problem with the same matrix and start, and another b of that size."""
+    A = problem.A
+    x_star = (stream(0).standard_normal(A.shape[0]) @ A).conj()
+    x_star /= norm(x_star)
+    b = A @ x_star
+    scale = (norm(problem.b) or norm(b)) / norm(b)
+    return Problem(A, scale * b, scale * x_star, problem.x0)
+
+
+def _along(A: Matrix, i: int, x: Vector, before: Vector) -> bool:
+    """Whether x has moved by a multiple of A_i*, up to rounding."""
+    columns, entries = row(A, i)
+    move = x - before
+    move[columns] -= entries @ move[columns] / norm(entries) ** 2 * entries.conj()
+    return norm(move) <= 1e-10 * (norm(x) + norm(before))
