@@ -57,7 +57,7 @@ class Bundle:
         A run that has ended keeps its last value, and leaves the median of the seconds.
         """
         by_length = sorted(self.runs, key=lambda run: run.steps[-1])
-        steps = by_length[len(by_length) // 2].steps
+        steps = by_length[round((len(by_length) - 1) / 2)].steps  # as the quantiles round
         values = [np.interp(steps, run.steps, run.values) for run in self.runs]
         low, median, high = np.quantile(values, QUANTILES, axis=0, method="nearest")
         times = [np.interp(steps, run.steps, run.seconds, right=np.nan) for run in self.runs]

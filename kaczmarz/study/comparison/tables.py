@@ -29,7 +29,10 @@ def column(
     for block, decimals in _DECIMALS.items():
         spent = means[block.lower()]
         costs = {name: spent[label] if solved[label] else math.nan for label, name in names.items()}
-        marks = {names[label]: status for label, status in _failures(means).items()}
+        marks = {
+            names[label]: f"some draws {status}" if solved[label] else status
+            for label, status in means.loc[~means["converged"], "status"].items()
+        }
         speedups = {}
         for method, rival in pairs:
             line = f"{names[rival]} / {names[method]}"
@@ -65,9 +68,9 @@ def stopping_text(results: Results) -> str:
 
 def interval(speedup: Any, means: pd.DataFrame, names: Mapping[str, str]) -> str:
     """Format a record of `Experiment.speedups`, or say whose failure has prevented it."""
-    failures = _failures(means.loc[[speedup.method, speedup.rival]])
-    if not failures.empty:
-        return "; ".join(_failure(names[label], means.loc[label]) for label in failures.index)
+    for label in speedup.method, speedup.rival:
+        if not means["converged"][label]:
+            return _failure(names[label], means.loc[label])
     if math.isnan(speedup.speedup):
         return "–"
     remarks = []
@@ -76,11 +79,6 @@ def interval(speedup: Any, means: pd.DataFrame, names: Mapping[str, str]) -> str
     if not speedup.comparable:
         remarks.append(_UNLIKE)
     return marked(ratio(speedup.speedup), ", ".join(remarks))
-
-
-def _failures(means: pd.DataFrame) -> pd.Series:
-    """Return the status of each method that failed in some run."""
-    return means.loc[~means["converged"], "status"]
 
 
 def _failure(name: str, means: pd.Series) -> str:

@@ -192,6 +192,12 @@ def test_the_median_curve_ends_with_the_median_run(sweep):
     assert end["step"] == steps.median() and end["low"] <= end["res"] <= 1e-6 < end["high"]
 
 
+@pytest.mark.parametrize("draws", [2, 4, 6])
+def test_with_an_even_number_of_draws_the_median_curve_has_no_flat_tail(draws):
+    res = experiment({"RK": "rk"}, "20x3", runs=1, draws=draws).curves["res"]
+    assert res.iloc[-1] <= 1e-6 < res.iloc[-2]
+
+
 def test_everything_is_saved_under_the_readers_labels(sweep, tmp_path):
     before = plt.get_fignums(), dict(plt.rcParams)
     written = sweep.save(tmp_path / "new")
