@@ -183,8 +183,8 @@ class Experiment:
         return [(method, rival) for method in tested for rival in rivals]
 
     def _steps_are_comparable(self) -> bool:
-        rows = self.means.groupby("problem")["rows_per_step"]
-        return all(summary.comparable(each.min(), each.max(skipna=False)) for _, each in rows)
+        sizes = self.means.groupby("problem")["rows_per_step"]
+        return all(summary.comparable(each.min(), each.max(skipna=False)) for _, each in sizes)
 
     def _looks(self) -> dict[str, dict[str, Any]]:
         return figures.looks(self.methods, self.names, self.proposed)

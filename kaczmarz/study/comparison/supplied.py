@@ -13,8 +13,8 @@ import numpy as np
 
 from ... import inputs
 from ...custom import identical, read_only
-from ...linalg import Matrix, Vector, magnitude, norm
-from ...system import row_sizes
+from ...linalg import Matrix, Vector, norm
+from ...system import prepare, row_sizes
 from ..measuring.cases import Case, stream
 from ..measuring.problem import Problem, Unsolved
 
@@ -92,30 +92,28 @@ def fixed(label: str, value: Any) -> Case:
             value = Problem(*value)
         if isinstance(value, Problem):
             return _pair(label, value)
-        A = _matrix(value)
+        A = inputs.as_matrix(value)
+        A = _matrix(Problem(A, np.zeros(A.shape[0])))
         return Case(NAME, A.shape, NAME, A, label=label)
 
 
-def _matrix(value: Any) -> Matrix:
-    A = inputs.as_matrix(value)
-    size = magnitude(A.ravel() if isinstance(A, np.ndarray) else A.data[: A.nnz])
-    if not np.isfinite(size):
-        row_sizes(A)  # this refuses NaN and infinity, and names the row
-    if size == 0:
+def _matrix(problem: Problem) -> Matrix:
+    """Check the reader's own objects, which may have labels, and return a copy of the matrix."""
+    if not len(prepare(problem.A, problem.b, problem.x0, problem.x_star).rows):
         raise ValueError("A is zero, so there is nothing to study")
-    return read_only(A.copy())
+    return read_only(inputs.as_matrix(problem.A).copy())
 
 
 def _pair(label: str, problem: Problem) -> Pair:
-    A = _matrix(problem.A)
+    A = _matrix(problem)
     m, n = A.shape
 
-    def checked(vector: Any, name: str, length: int) -> Vector:
+    def copied(vector: Any, name: str, length: int) -> Vector:
         return read_only(inputs.as_vector(vector, name, length, A.shape).copy())
 
-    b = checked(problem.b, "b", m)
-    x_star = None if problem.x_star is None else checked(problem.x_star, "x_star", n)
-    x0 = None if problem.x0 is None else checked(problem.x0, "x0", n)
+    b = copied(problem.b, "b", m)
+    x_star = None if problem.x_star is None else copied(problem.x_star, "x_star", n)
+    x0 = None if problem.x0 is None else copied(problem.x0, "x0", n)
     if _is_zero(x0) and x_star is not None and _is_zero(x_star):
         raise ValueError("x_star is zero, and so is the start: there is nothing to measure")
     if _is_zero(x0) and x_star is None and _is_zero(b):
