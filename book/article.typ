@@ -13,7 +13,7 @@
 #set text(font: "New Computer Modern", size: 10pt, lang: "en", region: "gb")
 #set par(justify: true)
 #set heading(numbering: "1.1")
-#set math.equation(numbering: "(1)")
+#set math.equation(numbering: "(1)", supplement: [equation])
 #set table(stroke: none, inset: (x: 5pt, y: 2.6pt))
 #set figure(placement: auto)
 #show heading: set block(above: 1.3em, below: 0.8em)
@@ -132,8 +132,8 @@ method on it. The methods take turns, on one thread, and the clock stops while t
 measured. GK's _speed-up_ over a rival is the rival's time divided by GK's, and we take its median
 over the runs. We then report the geometric mean over the problems. The range in parentheses after a
 mean is its 95% confidence interval, from Student's $t$ for the logarithms. It describes the
-variation among problems, and not among machines. Our processor is an #data.protocol.machine, and
-we use #data.protocol.software.
+variation among problems, and not among machines. We used #data.protocol.software, on this
+processor: #data.protocol.machine.
 
 *Deviations.* We depart from the paper in four ways.
 
@@ -142,7 +142,7 @@ we use #data.protocol.software.
   names the random vector from which $b$ is made, which the iterates do not approach unless $A$ has
   full column rank.
 - We skip the zero rows that some of the sparse matrices have, for which $d_i$ is $0 slash 0$.
-- We cap the threshold @threshold at $max_j d_j^2$. That changes nothing in exact arithmetic, but
+- We cap the threshold $t$ at $max_j d_j^2$. That changes nothing in exact arithmetic, but
   without it rounding can leave no row to choose.
 
 = Results
@@ -273,8 +273,8 @@ rows, and a term for a _pass_ over all entries of $A$, which recomputing the row
 
 == Rows of different lengths
 
-The rows of a random matrix have nearly the same length, so the largest residual nearly always
-belongs to one of the farthest hyperplanes. That ends if the equations are scaled differently.
+The rows of a random matrix have nearly the same length, so the largest residual belongs to a
+hyperplane that is nearly the farthest. That ends if the equations are scaled differently.
 Multiplying an equation by a number changes its residual but not its hyperplane, so it can change
 GK's choice and cannot change RGRK's. #data.row_lengths @scaling shows the effect. The paper does not
 test this case. Dividing each equation by the length of its row removes the effect, and GK then
@@ -293,7 +293,8 @@ takes the farthest hyperplane, as RGRK does.
 
 We checked #data.errata.judged statements of the paper, and #data.errata.hold hold as they stand.
 Apart from the claims on time, the following need a correction or a condition. We give each in our
-own words, and begin with those that matter.
+own words, in italics, and begin with those that matter. The numbers of sections and tables below are
+the paper's, and we count its remarks in their order.
 
 #for item in data.errata.items [
   + _#item.claim;_ (#item.where) #item.evidence #item.matters
@@ -313,4 +314,4 @@ preprint. The command `make book` in our repository regenerates every measured n
 figure in this article.
 
 #show bibliography: set text(9pt)
-#bibliography("references.bib", title: "References", style: "american-physics-society")
+#bibliography("references.bib", title: "References", style: "springer-mathphys")

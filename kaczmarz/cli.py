@@ -24,7 +24,15 @@ import numpy as np
 from . import METHODS, Result, Status, __version__, cli_files, inputs, lstsq, solve
 from .methods import LEAST_SQUARES
 
-_BOOK_MODULES = ("jupyter_book", "papermill", "jupytext", "ipykernel", "pandas", "matplotlib")
+_BOOK_MODULES = (
+    "jupyter_book",
+    "papermill",
+    "jupytext",
+    "ipykernel",
+    "pandas",
+    "matplotlib",
+    "typst",
+)
 #: For an abbreviation that a release accepted, and that a later flag would make ambiguous.
 _ABBREVIATION = {"help": argparse.SUPPRESS, "default": argparse.SUPPRESS}
 

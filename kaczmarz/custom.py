@@ -4,12 +4,12 @@ import inspect
 import itertools
 import math
 import operator
-import warnings
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 import numpy as np
 
+from . import inputs
 from .linalg import Matrix, Vector, compressed, frozen, is_sparse, magnitude
 
 Function = Callable[[Matrix, Vector, Vector, "np.random.Generator"], Iterator[Any]]
@@ -125,19 +125,18 @@ class Walk:
         moved_another = stood_still and self._has_rebound_x()
         self.walk.close()
         if self.originals and not all(map(identical, self.originals, (self.A, self.b))):
-            warnings.warn(
+            inputs.warn(
                 f"{self.name} overwrote the A or b that it was given, as an option such as "
-                "`overwrite_a=True` does. Those were copies, and x is judged by the true system",
-                stacklevel=6,
+                "`overwrite_a=True` does. Those were copies, and x is judged by the true system"
             )
         fact = f"{self.name} did not move x in {self.steps:,} steps"
         advice = "write `x += step` or `x[:] = ...`, since `x = ...` makes another array"
         if moved_another and strict:
             raise ValueError(f"{fact}: {advice}")
         if moved_another:
-            warnings.warn(f"{fact}: {advice}", stacklevel=6)
+            inputs.warn(f"{fact}: {advice}")
         elif stood_still and self.steps > SLOW_START:
-            warnings.warn(f"{fact}. It may only need more steps. If not, {advice}", stacklevel=6)
+            inputs.warn(f"{fact}. It may only need more steps. If not, {advice}")
 
     def _row(self, yielded: Any, step: int) -> int:
         """Count the rows of one step, and return its row or −1."""

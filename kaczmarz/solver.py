@@ -63,9 +63,9 @@ def solve(
         applies GK's rule to a random sample, and ``"shuffled"`` takes each sweep in a new order.
 
         Your own method is a generator function ``method(A, b, x, rng)``. It moves x in place and
-        yields the row of each step, or None. It gets A (a C-ordered array or CSR) and b
-        read-only and without zero rows, and is tested after every step. Data beyond 1e±75 in
-        size is first scaled by a power of two, so that squares stay in range.
+        yields the row of each step, or None. It gets read-only copies of A (a C-ordered array or
+        CSR) and b, without zero rows, and is tested after every step. Data beyond 1e±75 in size
+        is first scaled by a power of two, so that squares stay in range.
     x0 : array_like, optional
         The starting point; zero by default.
     rtol : float

@@ -31,6 +31,8 @@ jobs:
           path: ~/.cache/greedy-kaczmarz
           key: matrices-${{ github.run_id }}
           restore-keys: matrices-
+      - name: Install pdftotext, with which the tests read the article
+        run: sudo apt-get update -qq && sudo apt-get install -y -qq poppler-utils
       - run: make lint
       # Every result, and the article, records what git describe says.
       - name: Check that the tree is the commit, unchanged

@@ -1,6 +1,7 @@
 """Typeset the article with Typst, from the result files of one build."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -44,8 +45,8 @@ def typeset(
     }
     with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
         folder = Path(temporary)
-        for name in (SOURCE, "references.bib"):
-            shutil.copyfile(book / name, folder / name)
+        shutil.copyfile(book / SOURCE, folder / SOURCE)
+        (folder / "references.bib").write_text(_bibliography(book), "utf-8")
         (folder / "content.json").write_text(json.dumps(head | article.content(found)), "utf-8")
         article.save_figures(found, folder)
         try:
@@ -53,6 +54,12 @@ def typeset(
         except typst.TypstError as error:
             raise BuildFailed(f"{SOURCE} failed: {error}") from error
     return ""
+
+
+def _bibliography(book: Path) -> str:
+    """Return the book's BibTeX with each arXiv number as an address, which Typst does print."""
+    text = (book / "references.bib").read_text("utf-8")
+    return re.sub(r"eprint = \{([\d.]+)\}", r"url = {https://arxiv.org/abs/\1}", text)
 
 
 def _receipts(chapters: Mapping[str, Chapter], out: Output) -> dict[str, dict]:

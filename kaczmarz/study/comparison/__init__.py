@@ -1,6 +1,5 @@
 """A reader's own method beside the built-in ones: the same draws, engine and clock."""
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -117,7 +116,7 @@ def experiment(
         raise TypeError(f"give_up must be True or False, not {give_up!r}")
     found, missing = loading.problems(problems)
     for name, reason in missing.items():
-        warnings.warn(f"{name} is left out: {reason}", stacklevel=2)
+        inputs.warn(f"{name} is left out: {reason}")
 
     def save(results: trials.Results) -> None:
         assert folder is not None

@@ -4,7 +4,6 @@ import inspect
 import re
 import sys
 import traceback
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -166,11 +165,10 @@ def _named(text: str, label: str, missing: dict[str, str]) -> list[Case]:
             if case.matrix is not None and not abs(case.matrix).max():
                 raise ValueError(f"{case.name} is zero, so there is nothing to study")
             if case.source == "file" and _holds_b(name, case.shape):
-                warnings.warn(
+                inputs.warn(
                     f"{case.name} also holds a b, which is ignored: x is drawn, as in the paper. "
                     "To use it, pass the pair (read_matrix(path), read_vector(path)), with those "
-                    "functions of kaczmarz.problems",
-                    stacklevel=5,
+                    "functions of kaczmarz.problems"
                 )
             title = f"{label}: {case.name}" if label and len(names) > 1 else label
             found.append(replace(case, label=title))

@@ -3,7 +3,6 @@
 import hashlib
 import math
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -105,11 +104,10 @@ class Case:
                 return x_star
         spread = max(_spread(self._row_sizes), _spread(self._column_sizes))
         if spread > DOUBTFUL:
-            warnings.warn(
+            inputs.warn(
                 f"the rows or columns of {self.title} differ in size by a factor of {spread:.0e}, "
                 "so the computed A†b, and every RES, may be wrong. In `experiment`, "
-                'give the solution as Problem(A, b, x_star), or use measure="residual"',
-                stacklevel=2,
+                'give the solution as Problem(A, b, x_star), or use measure="residual"'
             )
         return self._least_norm(b)
 

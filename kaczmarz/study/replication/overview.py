@@ -109,13 +109,14 @@ class Overview:
 
     def theorem(self) -> str:
         """Give the evidence on the theorem, and say how cautious it is."""
-        slack = self.survey["slack"]
+        slack = self.survey.loc[self.survey["family"] != "large ties", "slack"]
         return (
             f"We compared {self.survey['steps'].sum():,} steps on {len(self.survey)} problems with "
             f"the theorem's bounds, and another {self.exact['steps'].sum():,} steps in exact "
-            f"arithmetic. We found {self.violations() or 'no'} violations. Depending on the "
-            f"problem, a typical step removes {slack.min():,.1f} to {slack.max():,.0f} times as "
-            "much of the squared error as the theorem guarantees."
+            f"arithmetic. We found {self.violations() or 'no'} violations. Apart from "
+            "systems that we built so that many residuals tie, a typical step removes "
+            f"{slack.min():,.0f} to {slack.max():,.0f} times as much of the squared error as the "
+            "theorem guarantees, depending on the problem."
         )
 
     def literal_in_short(self) -> str:

@@ -12,7 +12,7 @@ FAMILIES = {
     "Gaussian": "random\nmatrices",
     "SuiteSparse": "sparse\nmatrices",
     "complex": "complex\nmatrices",
-    "large ties": "many equal\nresiduals",
+    "large ties": "many tied\nresiduals",
 }
 
 
@@ -35,7 +35,7 @@ def draw_theorem(axes: Axes, survey: pd.DataFrame) -> None:
         look = style.dots("gk", label=None, markersize=4, alpha=0.55, mew=0)
         axes.plot(slack, place + spread, **look)
     axes.axvline(1, color=style.INK, linewidth=0.8)
-    axes.text(1, -0.6, " the theorem's guarantee", va="bottom", fontsize="small")
+    axes.text(1, -0.6, " ← the theorem's guarantee", va="bottom", fontsize="small")
     axes.set_yticks(range(len(families)), [FAMILIES[family] for family in families])
     axes.set(xscale="log", ylim=(len(families) - 0.5, -0.9))
     axes.set_xlabel("actual decrease / guaranteed decrease")

@@ -236,3 +236,11 @@ def test_a_readers_method_sees_a_tiny_b_as_it_is():
 
     experiment({"exact": exact}, {"tiny": (np.eye(2), b)}, runs=1, draws=0)
     assert list(seen[-1]) == list(b)
+
+
+@pytest.mark.parametrize("drawn", [False, True])
+def test_a_pandas_pair_in_another_order_gets_the_solvers_warning(drawn):
+    pair = pd.DataFrame([[2, 0], [0, 4]], index=["p", "q"]), pd.Series({"q": 8, "p": 2})
+    with pytest.warns(UserWarning, match="indexes differ") as caught:
+        experiment({"GK": "gk"}, [(lambda rng: pair) if drawn else pair], **ONCE)
+    assert caught[0].filename == __file__

@@ -4,7 +4,7 @@ import pytest
 
 from kaczmarz import reference, solve
 from kaczmarz.study.chapters import convergence
-from kaczmarz.study.measuring import cases, clock, published, runner
+from kaczmarz.study.measuring import cases, clock, published, stopping
 from kaczmarz.study.measuring.krylov import Lsqr
 from kaczmarz.study.replication import protocol, row_choice, tables, verdicts
 from kaczmarz.study.replication.timing import findings
@@ -46,7 +46,7 @@ def test_the_error_test_is_off_the_clock(monkeypatch):
     monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
     monkeypatch.setattr(clock, "process_time", lambda: now[0])
     monkeypatch.setattr(clock, "tick", lambda: 0)
-    monkeypatch.setattr(runner, "norm", costing(runner.norm, 1000))
+    monkeypatch.setattr(stopping, "norm", costing(stopping.norm, 1000))
     monkeypatch.setattr(reference, "project", costing(reference.project, 1))
     run = protocol.solvers("kept", SETTINGS)["gk"].run(cases.case("60x8").draw(1), SETTINGS, None)
     assert run.seconds == run.iterations > 0

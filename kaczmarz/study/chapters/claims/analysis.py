@@ -35,12 +35,11 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
         "GK always takes the longest possible step.",
         f"For the equations x = 1 and 3y = 2, its first step from the origin has length "
         f"{ours:.2f}, where {longest:.2f} is possible. On the paper's problems it took the longest "
-        f"step in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps. The claim is true if all rows "
-        "have the same length.",
+        f"step in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps.",
         "claims.html#longest-step",
         grade(gk.longest == gk.steps, refuted=ours < longest),
-        "The theorem and the tables do not depend on it. But it matters in practice, since it is "
-        "why GK slows down when the rows differ greatly in length.",
+        "This fails unless all rows have the same length. No theorem or table depends on it, but "
+        "it matters in practice: GK slows down when the rows differ greatly in length.",
     )
     yield Claim(
         "Section 3",
@@ -173,13 +172,12 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     yield Claim(
         "after Remark 5",
         "If GK meets no tie and takes only shortest rows, its bound is better than RGRK's.",
-        '"No worse" is true. But for rows of one length the two bounds are equal: GK\'s is better '
-        "only if some longer row exists and is never chosen. On the paper's problems it was the "
-        "better on "
+        "If all rows have the same length, the two bounds are equal. GK's is better only if some "
+        "longer row exists and is never chosen. On the paper's problems it was the better on "
         f"{beats_rgrk[papers].sum()} of {papers.sum()}.",
         "claims.html#factor-comparison",
         grade(True, refuted=any(_advantage(rows, 1) <= 0 for rows in lengths)),
-        'This is a slip in a side remark, which is right with "no worse" in place of "better".',
+        "This is a slip in a side remark, which is right with “no worse” in place of “better”.",
         minor=True,
     )
     means = sweep.pivot_table("iterations", "relaxation", "problem")

@@ -113,16 +113,16 @@ def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
     stalled = solve(A, A @ z, x_star=z, maxiter=2000)
     yield Claim(
         "Section 4",
-        "The runs reach a squared relative error, RES, of at most 1e-6.",
+        "The runs reach the required accuracy, a squared relative error of 1e-6.",
         "It holds if the error is measured against the solution of least norm, A†b, which "
         "Section 2 calls x⋆. Section 4 gives that name to the random vector from which b is made, "
-        "and the two agree only if A has full column rank. At 50×1000, RES against "
+        "and the two agree only if A has full column rank. At 50×1000, the error against "
         f"the random vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Measured against "
         f"A†b, {runs['converged'].sum():,} of our {len(runs):,} runs stopped in time.",
         "claims.html#drawn-solution",
         grade(stalled.converged, runs["converged"].all()),
-        "This is a slip of notation. The error must be measured against the solution of least "
-        "norm, and not against the random vector from which b is made.",
+        "This holds after a slip of notation is mended. Where a system has many solutions, the "
+        "error must be measured against the one of least norm.",
         minor=True,
     )
     x_star = np.linalg.lstsq(A, A @ z)[0]
@@ -172,10 +172,12 @@ def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
         matters = ""
         if len(wrong):
             evidence += f" But {ranks}."
-            matters = "This is a slip in a label, and it affects no experiment."
+            matters = (
+                f"This is a slip in a label, wrong for {len(wrong)} of them. No result changes."
+            )
         yield Claim(
             f"Table {table}",
-            f"The six matrices of Table {table} {words}.",
+            f"The six sparse matrices of the paper's Table {table} {words}.",
             evidence,
             "claims.html#chessboard-rank" if len(wrong) else f"sparse.html#table-{table}",
             grade(wrong.empty, tested=len(listed), refuted=len(wrong)),
