@@ -13,8 +13,8 @@ from nbformat import NotebookNode
 
 #: Parameters that may name a file or folder, relative to where the command was typed.
 PATHS = ("matrix", "rhs", "peer")
-#: Likewise in the chapter for a reader's own method, where they may also be FILE.py:NAME.
-ENTRIES = ("method", "rivals", "sizes", "matrices")
+#: Likewise in the chapter that compares a reader's method, where they may also be FILE.py:NAME.
+COMPARED = ("method", "rivals", "sizes", "matrices")
 
 
 @dataclass
@@ -33,10 +33,17 @@ class Chapter:
     overrides: dict[str, str] = field(default_factory=dict)
 
     @property
+    def compares_methods(self) -> bool:
+        """Whether it is the chapter that compares a reader's method with others."""
+        return "rivals" in self.parameters
+
+    @property
     def has_own_files(self) -> bool:
         """Whether it is to run a method, or a problem for one, from a reader's file."""
-        values = [self.parameters[key] for key in ENTRIES if "rivals" in self.parameters]
-        return any(":" in item or Path(item).is_absolute() for v in values for item in _items(v))
+        if not self.compares_methods:
+            return False
+        items = [item for key in COMPARED for item in _items(self.parameters[key])]
+        return any(":" in item or Path(item).is_absolute() for item in items)
 
 
 def code(notebook: NotebookNode) -> list[NotebookNode]:
@@ -59,7 +66,8 @@ def declared(name: str, notebook: NotebookNode) -> dict[str, tuple[Any, str]]:
             for statement in ast.parse(cell.source).body:
                 match statement:
                     case ast.Assign(targets=[ast.Name(id=key)], value=value, end_lineno=int(end)):
-                        found[key] = ast.literal_eval(value), lines[end - 1].partition("  # ")[2]
+                        _, _, comment = lines[end - 1].partition("  # ")
+                        found[key] = ast.literal_eval(value), comment
                     case _:
                         raise ValueError(ast.unparse(statement))
         except (ValueError, SyntaxError) as error:
@@ -80,18 +88,24 @@ def plan(book: Path, profile: str) -> dict[str, Chapter]:
         after = [other for other in listed if other != name] if entry.get("last") else needs
         defaults = {key: value for key, (value, _) in declared(name, notebook).items()}
         chapters[name] = Chapter(name, notebook, needs, after, defaults)
+    _apply_profile(chapters, profile, settings[profile])
+    return chapters
 
-    shared = {key: value for key, value in settings[profile].items() if not isinstance(value, dict)}
+
+def _apply_profile(chapters: dict[str, Chapter], profile: str, settings: dict[str, Any]) -> None:
+    """Set the values that a profile shares among the chapters, and then those for single ones."""
     for chapter in chapters.values():
         if "profile" in chapter.parameters:
             chapter.parameters["profile"] = profile
-    for key, value in shared.items():
-        for chapter in _declaring(key, list(chapters.values())):
-            chapter.parameters[key] = value
-    for name in settings[profile].keys() - shared.keys():
-        for key, value in settings[profile][name].items():
-            _declaring(key, select(chapters, [name]))[0].parameters[key] = value
-    return chapters
+    by_chapter = {name: values for name, values in settings.items() if isinstance(values, dict)}
+    for key, value in settings.items():
+        if key not in by_chapter:
+            for chapter in _declaring(key, list(chapters.values())):
+                chapter.parameters[key] = value
+    for name, values in by_chapter.items():
+        for key, value in values.items():
+            for chapter in _declaring(key, select(chapters, [name])):
+                chapter.parameters[key] = value
 
 
 def select(chapters: dict[str, Chapter], names: Sequence[str]) -> list[Chapter]:
@@ -111,8 +125,9 @@ def override(chapters: Sequence[Chapter], key: str, text: str) -> None:
             value = _convert(text, like=chapter.parameters[key])
         except ValueError as error:
             raise ValueError(f"{chapter.name}.md: parameter {key} {error}, not {text!r}") from error
-        chapter.parameters[key], chapter.overrides[key] = value, text
-        if key in PATHS or (key in ENTRIES and "rivals" in chapter.parameters):
+        chapter.parameters[key] = value
+        chapter.overrides[key] = text
+        if key in PATHS or (key in COMPARED and chapter.compares_methods):
             items = [_located(key, item) for item in _items(value)]
             chapter.parameters[key] = items if isinstance(value, list) else items[0]
             shown = (Path(item).name if Path(item).is_absolute() else item for item in items)
@@ -127,7 +142,8 @@ def _located(key: str, text: str) -> str:
     """Spell out a path, alone or in FILE.py:NAME, since a notebook starts elsewhere."""
     path = Path(text).expanduser().absolute()
     is_data = key not in ("method", "rivals") and (path.is_file() or key == "peer")
-    return str(path) if text and (is_data or re.search(r":\w+$", text)) else text
+    names_a_function = re.search(r":\w+$", text)
+    return str(path) if text and (is_data or names_a_function) else text
 
 
 def _declaring(key: str, chapters: Sequence[Chapter]) -> list[Chapter]:

@@ -20,10 +20,12 @@ class Output:
             raise ValueError(f"--out {root} is a file, not a folder")
         self._lock = threading.Lock()
         self._ledger: dict[str, list[str]] = {}
-        if (path := self.root / LEDGER).exists():
+        path = self.root / LEDGER
+        if path.exists():
             try:
                 content = json.loads(path.read_text("utf-8"))
-                version, self._ledger = content["format"], content["files"]
+                version = content["format"]
+                self._ledger = content["files"]
             except (ValueError, KeyError, TypeError) as error:
                 raise ValueError(f"{path} is damaged: choose another --out") from error
             records.require_format(version, path)
@@ -34,9 +36,9 @@ class Output:
 
     def require_free(self, names: list[str]) -> None:
         """Refuse to go on if one of these paths holds somebody else's file."""
-        ours = {name for names in self._ledger.values() for name in names}
+        written = {name for published in self._ledger.values() for name in published}
         for name in names:
-            if name not in ours and (self.root / name).exists():
+            if name not in written and (self.root / name).exists():
                 raise ValueError(
                     f"{self.root / name} was not written by `kaczmarz book`: "
                     "move it, or choose another --out"

@@ -24,8 +24,8 @@ def checksum(path: Path) -> str:
 def matrices(chapter: Chapter) -> dict[str, str]:
     """Identify the data that a chapter's parameters name, downloading what is not at hand."""
     values = chapter.parameters
-    if "rivals" in values:  # the chapter for a reader's own method
-        return _own_method(values)
+    if chapter.compares_methods:
+        return _compared_problems(values)
     found: dict[str, str] = {}
     for key in ("sizes", "matrices", "problems"):
         found |= {name: _identify(name) for name in published.expand(values.get(key, []))}
@@ -39,8 +39,8 @@ def matrices(chapter: Chapter) -> dict[str, str]:
     return found
 
 
-def _own_method(values: dict[str, Any]) -> dict[str, str]:
-    """Identify that chapter's matrices. Loading its methods shows a fault before anything runs."""
+def _compared_problems(values: dict[str, Any]) -> dict[str, str]:
+    """Identify a comparison's matrices, and load its methods to show any fault before the run."""
     problems, missing = loading.problems([*values["sizes"], *values["matrices"]])
     for text in filter(None, [values["method"], *values["rivals"]]):
         if place := loading.split(text):
@@ -71,5 +71,5 @@ def stamp(chapter: Chapter, data: dict[str, str], out: Output) -> str:
 
 def inputs(chapter: Chapter, out: Output) -> list[str]:
     """List the result files of the chapters that this one reads."""
-    names = (name for other in chapter.after for name in out.files(other))
+    names = [name for other in chapter.after for name in out.files(other)]
     return [name for name in names if name.startswith("results/") and (out.root / name).exists()]

@@ -13,10 +13,18 @@ from ...locations import BOOK
 #: Fenced or inline code, in which nothing is markup.
 CODE = r"(?P<ticks>`+)(?s:.*?)(?<!`)(?P=ticks)(?!`)"
 
-_LABEL = re.compile(r"(?m)^\(([\w-]+)\)=$|^(?::label|:name| +name): ([\w-]+)$|\$\$ \(([\w-]+)\)$")
+#: The three ways in which MyST names a link target.
+_LABEL = re.compile(
+    r"(?m)^\(([\w-]+)\)=$"  # before a heading
+    r"|^(?::label|:name| +name): ([\w-]+)$"  # in a directive, or in a cell's figure
+    r"|\$\$ \(([\w-]+)\)$"  # after a displayed formula
+)
+#: A Markdown link, or code that may look like one.
 _MARKDOWN = re.compile(rf"{CODE}|(?<!!)\[(?P<text>(?:[^][]|\[[^][]*\])*)\]\((?P<to>[^()\s]+)\)")
 _ANCHOR = re.compile(r'(?s)<a [^>]*?href="(?P<to>[^"]*)"[^>]*>(?P<text>.*?)</a>')
-_TO_PAGE = re.compile(r"(?:([\w-]+)\.(?:md|ipynb|html))?(?:#([\w-]+))?")
+_TO_PAGE = re.compile(r"(?:(?P<page>[\w-]+)\.(?:md|ipynb|html))?(?:#(?P<label>[\w-]+))?")
+#: These words say nothing once they are not links.
+_ONLY_AS_LINKS = re.compile(r" <span>CSV · LaTeX</span>| Evidence(?=</td>)")
 
 
 @dataclass(frozen=True)
@@ -43,14 +51,18 @@ class Links:
         if to in self.labels:
             to = f"#{to}"
         if found := _TO_PAGE.fullmatch(to):
-            page, label = found[1] or self.labels.get(found[2], self.page), found[2]
+            label = found["label"]
+            page = found["page"] or self.labels.get(label, self.page)
             if page == self.page and label:
                 return f"#{label}"
             if (self.book / f"{page}.md").exists():
-                return self.site and f"{self.site}{page}.html" + (f"#{label}" if label else "")
+                return self._on_site(f"{page}.html#{label}" if label else f"{page}.html")
         if to.startswith("results/") and not (self.running and Path(to).exists()):
-            return self.site and self.site + to
+            return self._on_site(to)
         return to
+
+    def _on_site(self, path: str) -> str:
+        return self.site + path if self.site else ""
 
     def markdown(self, text: str) -> str:
         """Rewrite the links in Markdown, and in any HTML that it holds."""
@@ -59,7 +71,8 @@ class Links:
             if link["ticks"]:
                 return link[0]
             words = link["text"] or link["to"].lstrip("#").removesuffix(".md")
-            return f"[{words}]({to})" if (to := self.address(link["to"])) else words
+            to = self.address(link["to"])
+            return f"[{words}]({to})" if to else words
 
         return self.html(_MARKDOWN.sub(rewrite, text))
 
@@ -71,15 +84,13 @@ class Links:
                 return link[0].replace(f'href="{link["to"]}"', f'href="{to}"')
             return link["text"]
 
-        # These words say nothing once they are not links.
-        return re.sub(
-            r" <span>CSV · LaTeX</span>| Evidence(?=</td>)", "", _ANCHOR.sub(rewrite, text)
-        )
+        return _ONLY_AS_LINKS.sub("", _ANCHOR.sub(rewrite, text))
 
 
 def adapt(page: str, site: str = "") -> None:
     """Rewrite the links in all the Markdown and HTML that this notebook goes on to show."""
     if shell := get_ipython():
-        links, formatters = Links(page, site, running=True), shell.display_formatter.formatters
+        links = Links(page, site, running=True)
+        formatters = shell.display_formatter.formatters
         formatters["text/markdown"].for_type(Markdown, lambda shown: links.markdown(shown.data))
         formatters["text/html"].for_type(HTML, lambda shown: links.html(shown.data))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import cycle
+from math import ceil
 from typing import Any
 
 import matplotlib as mpl
@@ -13,7 +14,8 @@ from matplotlib.figure import Figure
 from ...methods import LEAST_SQUARES, TABLE
 
 NAMES = {name: method.label for name, method in (TABLE | LEAST_SQUARES).items()}
-#: Methods take these in the order of their table. GGS and GRCD so look like GK and GRK.
+#: Colour, dash and marker. Methods take these in the order of their table, so that GGS and GRCD
+#: look like GK and GRK.
 PALETTE = (
     ("#D55E00", "-", "o"),
     ("#0072B2", "--", "s"),
@@ -26,7 +28,8 @@ PALETTE = (
 )
 _LOOKS = dict(zip(TABLE, cycle(PALETTE))) | dict(zip(LEAST_SQUARES, cycle(PALETTE)))
 #: For what is not a method: bounds, published values, other solvers.
-INK, GREY = "#222222", "#888888"
+INK = "#222222"
+GREY = "#888888"
 
 
 def apply() -> None:
@@ -65,7 +68,8 @@ def line(method: str, **changes: Any) -> dict[str, Any]:
 def dots(method: str, joined: bool = False, **changes: Any) -> dict[str, Any]:
     """Return the keywords that draw a method as markers, which its line may join."""
     look = line(method) if joined else line(method, linestyle="none")
-    return look | {"marker": _LOOKS[method][2]} | changes
+    _, _, marker = _LOOKS[method]
+    return look | {"marker": marker} | changes
 
 
 def panels(
@@ -78,8 +82,9 @@ def panels(
 
 def grid(count: int, **shared: Any) -> tuple[Figure, Any]:
     """Return a figure with so many panels, at most three in a row."""
-    rows = -(-count // 3)
-    figure, axes = panels(-(-count // rows), rows, 1 + 1.9 * rows, **shared)
+    rows = ceil(count / 3)
+    columns = ceil(count / rows)
+    figure, axes = panels(columns, rows, height=1 + 1.9 * rows, **shared)
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
@@ -91,7 +96,7 @@ def legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    columns = 6
+    columns = 6  # or as many fewer as it takes to fit
     while True:
         drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
         if columns == 1 or drawn.get_window_extent().width < figure.bbox.width:
