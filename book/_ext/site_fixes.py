@@ -1,4 +1,4 @@
-"""A Sphinx extension with two small fixes for this book."""
+"""A Sphinx extension with three small fixes for this book."""
 
 import re
 from pathlib import Path
@@ -15,6 +15,13 @@ def link_executed(app: Any, page: str, source: list[str]) -> None:
     source[0] = re.sub(r"\]\(([\w-]+)\.md\)", retarget, source[0])
 
 
+def suffix_years(app: Any) -> None:
+    """Print a work's `yearsuffix` after its year, to tell apart two of one author and year."""
+    for work in app.env.get_domain("cite").bibdata.data.entries.values():
+        if suffix := work.fields.pop("yearsuffix", ""):
+            work.fields["year"] += suffix
+
+
 def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Remove Thebe, whose hosted script Jupyter Book names on every page, used or not."""
     scripts = context.get("script_files", [])
@@ -25,7 +32,8 @@ def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree
 
 
 def setup(app: Any) -> dict[str, bool]:
-    """Connect the fixes; the second runs after every extension that adds scripts."""
+    """Connect the fixes; the last two run after the extensions whose work they change."""
     app.connect("source-read", link_executed)
+    app.connect("builder-inited", suffix_years, priority=999)
     app.connect("html-page-context", drop_thebe, priority=999)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -111,6 +111,9 @@ class _Writer:
             for path in book.glob("*.bib")
             for key, entry in pybtex.database.parse_file(path, encoding="utf-8").entries.items()
         }
+        for work in self.works.values():
+            if suffix := work.fields.get("yearsuffix"):  # 2018a and 2018b, as on the site
+                work.fields["year"] += suffix
         self.cited: set[str] = set()
 
     def blocks(self, text: str) -> str:

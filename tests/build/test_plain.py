@@ -6,6 +6,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from kaczmarz.build import plain
+from kaczmarz.locations import BOOK
 from kaczmarz.study.rendering.links import Links
 
 REPOSITORY, SITE = "https://github.com/owner/name", "https://owner.github.io/name/"
@@ -16,6 +17,8 @@ FILES = {
     "code.py": "def f():\n    return '[a](first.md)'\n\n\ndef g():\n    pass\n",
     "works.bib": '@misc{one, author = {M{\\"u}ller, A.}, title = {On {K}}, year = 2001}\n'
     "@misc{three, author = {De Aa, A. and Bb, B. and Cc, C.}, title = {Two}, year = 2003}\n"
+    "@misc{early, author = {Ee, E.}, title = {Early}, year = 2005, yearsuffix = {a}}\n"
+    "@misc{late, author = {Ee, E.}, title = {Late}, year = 2005, yearsuffix = {b}}\n"
     "@misc{unused, author = {Zz, Z.}, title = {Never}, year = 2004}",
 }
 
@@ -71,6 +74,21 @@ def test_citations_are_spelt_out_and_listed(offer):
     assert "Müller. On K. 2001." in listed
     assert "Two. 2003." in listed
     assert "Never" not in listed
+
+
+def test_two_works_of_one_author_and_year_are_told_apart(offer):
+    text, listed = (cell.source for cell in offer("{cite:t}`late` and {cite:p}`early`"))
+    assert text == "Ee (2005b) and (Ee, 2005a)"
+    assert "Early. 2005a." in listed
+    assert "Late. 2005b." in listed
+
+
+def test_no_two_of_the_books_works_are_cited_alike():
+    keys = re.findall(r"(?m)^@\w+\{(\w+),", (BOOK / "references.bib").read_text("utf-8"))
+    cell = new_markdown_cell("\n".join(f"{{cite:t}}`{key}`" for key in keys))
+    cited = plain.offered(new_notebook(cells=[cell]), "cite", BOOK, "").cells[0].source.split("\n")
+    assert "Bai and Wu (2018b)" in cited
+    assert len(set(cited)) == len(keys)
 
 
 def test_outputs_and_captions_without_a_site(offer):
