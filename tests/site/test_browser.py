@@ -9,6 +9,11 @@ from kaczmarz.locations import BOOK
 
 TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
+#: Lists the formulas that reach beyond the box that holds them.
+CUT_OFF = """formulas => formulas.filter(formula => {
+    const box = formula.closest('div.math, p, li, td, dd');
+    return formula.getBoundingClientRect().right > box.getBoundingClientRect().right + 1;
+}).map(formula => formula.parentElement.textContent)"""
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -27,6 +32,7 @@ def test_page(visit, site, name):
     assert page.locator("article figure:not(:has(figcaption))").count() == 0
 
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    assert page.eval_on_selector_all("article mjx-math", CUT_OFF) == []
 
     for href in set(
         page.eval_on_selector_all("a[href]", "e => e.map(a => a.getAttribute('href'))")
@@ -43,3 +49,9 @@ def test_search_finds_the_theorem(visit):
     page = visit("search.html?q=Theorem+1")
     hit = page.locator("#search-results a[href^='theorem.html']").first
     assert "Theorem 1" in hit.inner_text()
+
+
+def test_bai_and_wus_two_papers_are_told_apart(visit):
+    text = visit("cite.html").inner_text("article")
+    for year in "2018a", "2018b":
+        assert text.count(year) >= 2  # in a citation, and in the bibliography

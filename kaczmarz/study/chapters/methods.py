@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 from IPython.display import HTML, display
+from matplotlib.axes import Axes
 
 from ... import solve
 from ...linalg import Vector
@@ -15,29 +16,39 @@ from ..rendering import style
 
 def plot_paths(A: np.ndarray, x_star: Vector, steps: int, seed: int) -> None:
     """Draw the lines of a system in two unknowns, and each method's first steps from zero."""
-    b, reach = A @ x_star, 1.3 * np.linalg.norm(x_star)
+    reach = 1.3 * float(np.linalg.norm(x_star))
+    limits = (-0.2 * reach, reach)
     _, panels = style.panels(3, height=2.9, sharex=True, sharey=True)
     for axes, method in zip(panels, ("gk", "rgrk", "grk"), strict=True):
-        for number, a in enumerate(A, 1):
-            along = np.array([-a[1], a[0]]) / np.linalg.norm(a)
-            along *= np.sign(along @ x_star)
-            axes.axline(x_star, x_star + along, color=style.GREY, linewidth=0.4 * np.linalg.norm(a))
-            axes.text(*(x_star + 0.24 * reach * along), str(number), ha="center", va="center",
-                      bbox={"color": "white", "pad": 0.5})  # fmt: skip
-        paths: dict[tuple[float, ...], Vector] = {}
-        for run in range(50):  # a randomized method has several paths: show each first step once
-            path: list[Vector] = [np.zeros(2)]
-            rng = stream(seed, "picture", method, run)
-            solve(A, b, method, maxiter=steps, rng=rng, callback=path.append)
-            paths.setdefault(tuple(path[1]), np.array(path))
-        for points in paths.values():
+        _draw_equations(axes, A, x_star, reach)
+        for points in _paths(A, A @ x_star, method, steps, seed):
             axes.plot(*points.T, **style.dots(method, joined=True))
         axes.plot(*x_star, "*", color=style.INK, markersize=9)
-        limits = (-0.2 * reach, reach)
-        axes.set(
-            xlim=limits, ylim=limits, aspect=1, xlabel="first unknown", title=style.NAMES[method]
-        )
+        axes.set(xlim=limits, ylim=limits, aspect=1)
+        axes.set(xlabel="first unknown", title=style.NAMES[method])
     panels[0].set_ylabel("second unknown")
+
+
+def _draw_equations(axes: Axes, A: np.ndarray, x_star: Vector, reach: float) -> None:
+    """Draw each equation as a numbered line, whose width is proportional to its row's norm."""
+    for number, a in enumerate(A, 1):
+        length = np.linalg.norm(a)
+        along = np.array([-a[1], a[0]]) / length
+        along *= np.sign(along @ x_star)
+        axes.axline(tuple(x_star), x_star + along, color=style.GREY, linewidth=0.4 * length)
+        x, y = x_star + 0.24 * reach * along
+        axes.text(x, y, str(number), ha="center", va="center", bbox={"color": "white", "pad": 0.5})
+
+
+def _paths(A: np.ndarray, b: Vector, method: str, steps: int, seed: int) -> list[np.ndarray]:
+    """Return one path for each first step that the method takes in 50 runs."""
+    by_first_step: dict[tuple[float, ...], np.ndarray] = {}
+    for run in range(50):
+        path: list[Vector] = [np.zeros(2)]
+        rng = stream(seed, "picture", method, run)
+        solve(A, b, method, maxiter=steps, rng=rng, callback=path.append)
+        by_first_step.setdefault(tuple(path[1]), np.array(path))
+    return list(by_first_step.values())
 
 
 def let_move(figure: str, A: np.ndarray, x_star: Vector, steps: int) -> None:
@@ -45,7 +56,7 @@ def let_move(figure: str, A: np.ndarray, x_star: Vector, steps: int) -> None:
 
     Nothing is shown, so a plain notebook keeps its picture.
     """
-    looks = {method: style.line(method)["color"] for method in METHODS}
+    colours = {method: style.line(method)["color"] for method in METHODS}
     data = {"figure": figure, "A": A.tolist(), "solution": x_star.tolist(), "steps": steps}
-    text = html.escape(json.dumps(data | {"colours": looks}))
+    text = html.escape(json.dumps(data | {"colours": colours}))
     display(HTML(f'<span hidden data-paths="{text}"></span>'))

@@ -15,10 +15,14 @@ from ..measuring.published import METHODS
 from ..measuring.settings import Protocol
 from ..rendering import plots, style
 
+#: What the census adds up over the steps of a run.
+_TALLIED = ("steps", "longest", "first_largest", "tied", "candidates")
+
 
 def printed_set(r: Vector, norms_sq: Vector, theta: float) -> Vector:
     """Return V_k, or U_k for θ = ½, by the formulas as printed. Rounding can leave it empty."""
-    r_sq, residual_sq = abs_sq(r), np.linalg.norm(r) ** 2
+    r_sq = abs_sq(r)
+    residual_sq = np.linalg.norm(r) ** 2
     epsilon = theta / residual_sq * (r_sq / norms_sq).max() + (1 - theta) / norms_sq.sum()
     return np.flatnonzero(r_sq >= epsilon * residual_sq * norms_sq)
 
@@ -27,7 +31,9 @@ def _steps(
     system: System, method: str, protocol: Protocol, rng: np.random.Generator
 ) -> Iterator[tuple[Vector, reference.Step]]:
     """Yield each step of a run to the protocol's tolerance, with the residual before it."""
-    x, r, x_star = system.x0.copy(), system.b, system.x_star
+    x = system.x0.copy()
+    r = system.b
+    x_star = system.x_star
     assert x_star is not None
     walk = reference.steps(method, system.A, system.b, x, system.norms_sq, 1.0, rng)
     goal = protocol.tolerance * abs_sq(x_star).sum()
@@ -40,27 +46,43 @@ def _steps(
         r = step.residual
 
 
+def _tally(
+    system: System, method: str, protocol: Protocol, rng: np.random.Generator
+) -> dict[str, int]:
+    """Count the steps of one run that are of each kind, and add up the sizes of their sets."""
+    tally = dict.fromkeys(_TALLIED, 0)
+    for r, step in _steps(system, method, protocol, rng):
+        r_sq = abs_sq(r)
+        distances_sq = r_sq / system.norms_sq
+        tally["steps"] += 1
+        tally["candidates"] += len(step.candidates)
+        if distances_sq[step.row] >= (1 - 1e-12) * distances_sq.max():
+            tally["longest"] += 1
+        if step.row == r_sq.argmax():
+            tally["first_largest"] += 1
+        if len(step.candidates) > 1:
+            tally["tied"] += 1
+    return tally
+
+
 def census(cases: Sequence[Case], protocol: Protocol) -> pd.DataFrame:
     """Count, for each case and method, the steps that are the longest, or the largest residual."""
-    rows = []
+    records = []
     for case in counted(cases):
         problem = case.draw(protocol.seed)
         system = prepare(problem.A, problem.b, x_star=problem.x_star)
+        labels = {"problem": case.name, "fingerprint": case.fingerprint, "table": case.table}
         for method in METHODS:
-            tally, rng = np.zeros(5, int), stream(protocol.seed, case.name, method, 0)
-            for r, step in _steps(system, method, protocol, rng):
-                r_sq, size = abs_sq(r), len(step.candidates)
-                distances_sq = r_sq / system.norms_sq
-                longest = distances_sq[step.row] >= (1 - 1e-12) * distances_sq.max()
-                tally += (1, longest, step.row == r_sq.argmax(), size > 1, size)
-            rows.append((case.name, case.fingerprint, case.table, method, case.shape[0], *tally))
-    counts = ["steps", "longest", "first_largest", "tied", "candidates"]
-    return pd.DataFrame(rows, columns=["problem", "fingerprint", "table", "method", "m", *counts])
+            tally = _tally(system, method, protocol, stream(protocol.seed, case.name, method, 0))
+            records.append({**labels, "method": method, "m": case.shape[0], **tally})
+    columns = ["problem", "fingerprint", "table", "method", "m", *_TALLIED]
+    return pd.DataFrame(records, columns=columns)
 
 
 def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
-    """Plot the size of each method's candidate set along its own run."""
-    for axes, case in plots.each([(c.name, c) for c in cases], "rows in the set", sharey=True):
+    """Plot the size of each method's candidate set along one run of that method."""
+    named = [(case.name, case) for case in cases]
+    for axes, case in plots.each(named, "rows in the set", sharey=True):
         problem = case.draw(protocol.seed)
         for method, letter in zip(METHODS, "UVR", strict=True):
             rng = stream(protocol.seed, case.name, method, 0)
@@ -73,28 +95,31 @@ def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
 
 def scaling(case: Case, protocol: Protocol, decades: Sequence[float], draws: int) -> pd.DataFrame:
     """Multiply each equation by a random factor, and count steps and changes of path."""
-    rows = []
+    schedule = runner.fresh_draws(case, protocol.seed, draws)
+    records = []
     for draw in range(draws):
-        A, b, x_star = case.draw(protocol.seed, draw)
+        A, b, x_star = schedule.problem(draw)
         exponents = stream(protocol.seed, case.name, "scales", draw).uniform(-0.5, 0.5, len(b))
         for method in METHODS:
             paths = {}
             for spread in dict.fromkeys([0.0, *decades]):
                 scales = 10 ** (spread * exponents)
                 problem = Problem(A * scales[:, None], b * scales, x_star)
-                rng = stream(protocol.seed, case.name, method, "draw", draw)
+                rng = schedule.rng(protocol.seed, method, draw)
                 run, trace = runner.traced(method, problem, protocol, rng)
                 paths[spread] = trace.rows
                 same = np.array_equal(paths[spread], paths[0.0])
-                rows.append((case.name, method, spread, draw, run.iterations, run.converged, same))
+                records.append(
+                    (case.name, method, spread, draw, run.iterations, run.converged, same)
+                )
     columns = ["problem", "method", "decades", "run", "iterations", "converged", "same_path"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(records, columns=columns)
 
 
 def plot_scaling(records: pd.DataFrame) -> None:
     """Plot steps against the spread of the row scales: the median and the middle 80% of draws."""
     figure, (axes,) = style.panels()
-    for method, mine in records.groupby("method", sort=False):
-        plots.band(axes, mine, "decades", method)
-    axes.set(ylim=(0, None), xlabel="spread of the row scales, in decades", ylabel="steps")
+    for method, runs in records.groupby("method", sort=False):
+        plots.band(axes, runs, "decades", method)
+    axes.set(ylim=(0, None), xlabel="orders of magnitude that the row scales span", ylabel="steps")
     style.legend(figure)

@@ -36,7 +36,8 @@ def complex_cases(seed: int) -> list[Case]:
 
 def tied_systems() -> dict[str, tuple[np.ndarray, Vector]]:
     """Return systems whose residuals tie exactly, many at a time, even in floating point."""
-    identity, lengths = np.eye(64), 2.0 ** (np.arange(64) % 4)
+    identity = np.eye(64)
+    lengths = 2.0 ** (np.arange(64) % 4)
     cube = np.array(list(product([-1.0, 0.0, 1.0], repeat=4)))
     return {
         "identity": (identity, np.ones(64)),
@@ -48,17 +49,19 @@ def tied_systems() -> dict[str, tuple[np.ndarray, Vector]]:
 
 
 def _systems(cases: Sequence[Case], seed: int) -> Iterator[tuple[str, str, str, Matrix, Vector]]:
+    """Yield the family, name, fingerprint, A and b of each system in the survey."""
     families = {"gaussian": "Gaussian", "complex": "complex"}
     for case in counted([*cases, *complex_cases(seed)]):
         A, b, _ = case.draw(seed)
         family = families.get(case.source, "SuiteSparse")
-        yield family, case.name, "drawn" if family == "complex" else case.fingerprint, A, b
+        fingerprint = "drawn" if family == "complex" else case.fingerprint
+        yield family, case.name, fingerprint, A, b
     for name, (A, b) in tied_systems().items():
         yield "large ties", name, "built", A, b
 
 
 def decrease_ratios(check: theory.Theorem1Check, factors: Vector) -> Vector:
-    """Return each step's real decrease of the squared error, over the guaranteed one."""
+    """Return each step's actual decrease of the squared error, over the guaranteed one."""
     return (1 - check.errors[1:] / check.errors[:-1]) / (1 - factors)
 
 
@@ -75,82 +78,102 @@ def survey(
     cases: Sequence[Case], seed: int, tolerance: float
 ) -> tuple[pd.DataFrame, dict[str, theory.Theorem1Check]]:
     """Check every step on the cases, on complex matrices and on systems with large ties."""
-    rows, checks = [], {}
+    records = []
+    checks = {}
     for family, name, fingerprint, A, b in _systems(cases, seed):
-        check = checks[name] = theory.check_theorem1(A, b, res_tol=tolerance)
-        lam, m, norms_sq = check.lambda_min, len(b), row_norms_sq(A)
-        shortest = norms_sq[norms_sq > 0].min()
-        rows.append(
-            {"family": family, "problem": name, "fingerprint": fingerprint, "steps": check.steps}
-            | check.violations
-            | {
-                "slack": np.median(decrease_ratios(check, check.step_factors)),
-                "sharp_slack": np.median(decrease_ratios(check, check.sharp_factors)),
-                "allowance": np.max(
-                    check.allowances / check.errors[:-1] / (1 - check.step_factors)
-                ),
-                "alpha": check.alpha,
-                "beta_over_shortest": check.beta / shortest,
-                "gk_factor": 1 - lam / (check.alpha * check.beta * (m - 1)),
-                "range_low": 1 - lam / (shortest * (m - 1)),
-                "range_high": 1 - lam / (m * norms_sq.sum() * (m - 1)),
-                "grk_factor": theory.grk_factor(lam, norms_sq),
-                "rgrk_factor": theory.rgrk_factor(lam, norms_sq),
-                "m": m,
-                "n": A.shape[1],
-                "product_misfit": product_misfit(check),
-            }
-            | {FACTORS[factor]: np.median(steps) for factor, steps in check.slack_factors.items()}
-        )
-    return pd.DataFrame(rows), checks
+        checks[name] = theory.check_theorem1(A, b, res_tol=tolerance)
+        labels = {"family": family, "problem": name, "fingerprint": fingerprint}
+        records.append(labels | _summary(checks[name], A))
+    return pd.DataFrame(records), checks
+
+
+def _summary(check: theory.Theorem1Check, A: Matrix) -> dict[str, object]:
+    """Return what the survey records of one run: its violations, its slack and its factors."""
+    m, n = A.shape
+    lam = check.lambda_min
+    norms_sq = row_norms_sq(A)
+    shortest = norms_sq[norms_sq > 0].min()
+    allowance_shares = check.allowances / check.errors[:-1] / (1 - check.step_factors)
+    return {
+        "steps": check.steps,
+        **check.violations,
+        "slack": np.median(decrease_ratios(check, check.step_factors)),
+        "sharp_slack": np.median(decrease_ratios(check, check.sharp_factors)),
+        "allowance": allowance_shares.max(),
+        "alpha": check.alpha,
+        "beta_over_shortest": check.beta / shortest,
+        "gk_factor": 1 - lam / (check.alpha * check.beta * (m - 1)),
+        "range_low": 1 - lam / (shortest * (m - 1)),
+        "range_high": 1 - lam / (m * norms_sq.sum() * (m - 1)),
+        "grk_factor": theory.grk_factor(lam, norms_sq),
+        "rgrk_factor": theory.rgrk_factor(lam, norms_sq),
+        "m": m,
+        "n": n,
+        "product_misfit": product_misfit(check),
+        **{FACTORS[name]: np.median(values) for name, values in check.slack_factors.items()},
+    }
 
 
 def survey_table(records: pd.DataFrame) -> pd.DataFrame:
     """Count problems, steps and violations in each family."""
-    families = records.assign(problems=1).groupby("family", sort=False)
-    counts = families[["problems", "steps", *CHECKS]].sum()
+    totals = records.assign(problems=1).groupby("family", sort=False)
+    counts = totals[["problems", "steps", *CHECKS]].sum()
     counts.loc["all"] = counts.sum()
-    blocks = ["checked"] * 2 + ["violations"] * len(CHECKS)
-    counts.columns = pd.MultiIndex.from_arrays([blocks, counts.columns.str.replace("pyth", "Pyth")])
-    return counts.map("{:,}".format)
+    names = {"sharper": "sharper bound", "pythagoras": "Pythagoras"}
+    blocks = {
+        "checked": counts[["problems", "steps"]],
+        "violations": counts[list(CHECKS)].rename(columns=names),
+    }
+    return pd.concat(blocks, axis=1).map("{:,}".format)
 
 
 def slack_table(records: pd.DataFrame) -> pd.DataFrame:
     """Give the slack and its factors in each family, with tall and wide Gaussians apart."""
-    form = np.where(records["m"] >= records["n"], "tall Gaussian", "wide Gaussian")
-    families = records.groupby(
-        records["family"].where(records["family"] != "Gaussian", form), sort=False
-    )
-    columns = {"slack": "slack", **FACTORS, "sharper": "sharp_slack"}
-    medians = families[list(columns.values())].median().map("{:,.1f}".format)
-    return medians.set_axis(list(columns), axis=1)
+    shape = np.where(records["m"] >= records["n"], "tall Gaussian", "wide Gaussian")
+    family = records["family"].mask(records["family"] == "Gaussian", shape)
+    columns = {"slack": "slack", **FACTORS, "slack of the sharper bound": "sharp_slack"}
+    medians = records.groupby(family, sort=False)[list(columns.values())].median()
+    return medians.map("{:,.1f}".format).set_axis(list(columns), axis=1)
 
 
 def exact_survey(seed: int, systems: int, steps: int) -> pd.DataFrame:
     """Check small random integer systems in rational arithmetic."""
-    rows = []
+    records = []
     for number in range(systems):
-        rng = stream(seed, "exact", number)
-        shape = rng.integers(2, 7), rng.integers(2, 5)
-        A, z = np.zeros(shape, int), np.zeros(shape[1], int)
-        while not (A @ z).any():
-            A, z = rng.integers(-2, 3, shape), rng.integers(-2, 3, shape[1])
-        taken = theory.check_exactly(A, A @ z, steps)
-        broken = sum(not (s.holds and s.holds_k_step and s.holds_sharper) for s in taken)
-        rows.append((f"system {number}", len(taken), sum(len(s.tied) > 1 for s in taken), broken))
-    return pd.DataFrame(rows, columns=["problem", "steps", "tied", "violations"])
+        A, b = _integer_system(stream(seed, "exact", number))
+        taken = theory.check_exactly(A, b, steps)
+        tied = sum(len(step.tied) > 1 for step in taken)
+        held = sum(step.holds and step.holds_k_step and step.holds_sharper for step in taken)
+        records.append((f"system {number}", len(taken), tied, len(taken) - held))
+    return pd.DataFrame(records, columns=["problem", "steps", "tied", "violations"])
+
+
+def _integer_system(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Draw a small consistent system of integers, with a b that is not zero."""
+    m = rng.integers(2, 7)
+    n = rng.integers(2, 5)
+    while True:
+        A = rng.integers(-2, 3, (m, n))
+        b = A @ rng.integers(-2, 3, n)
+        if b.any():
+            return A, b
 
 
 def attained_table(m: int) -> pd.DataFrame:
-    """Tabulate, in exact fractions, the real and the guaranteed factors for I x = (1, …, 1)."""
-    rows, before = [], Fraction(m)
+    """Tabulate, in exact fractions, the actual and the guaranteed factors for I x = (1, …, 1)."""
+    cells = {}
+    error_before = Fraction(m)
     for k, step in enumerate(theory.check_exactly(np.eye(m, dtype=int), [1] * m)):
-        tied, count = len(step.tied), m - 1 if k else m
-        bounds = 1 - Fraction(1, count), 1 - Fraction(1, tied * tied * count)
-        rows.append((tied, step.error / before, *bounds))
-        before = step.error
-    columns = ["rows tied", "real factor", "sharper bound", "Theorem 1"]
-    return pd.DataFrame(rows, columns=columns).astype(str).rename(index="step {}".format)
+        tied = len(step.tied)
+        p = m if k == 0 else m - 1
+        cells[f"step {k}"] = {
+            "rows tied": tied,
+            "actual factor": step.error / error_before,
+            "sharper bound": 1 - Fraction(1, p),
+            "Theorem 1": 1 - Fraction(1, tied * tied * p),
+        }
+        error_before = step.error
+    return pd.DataFrame(cells).T.astype(str)
 
 
 def smallest_nonzero_residual(r: Vector, norms_sq: Vector) -> int:
@@ -160,7 +183,7 @@ def smallest_nonzero_residual(r: Vector, norms_sq: Vector) -> int:
 
 
 def plot_errors(checks: dict[str, theory.Theorem1Check]) -> None:
-    """Plot the real error under the bounds."""
+    """Plot the actual error under the bounds."""
     for axes, check in plots.each(checks.items(), "RES"):
         axes.plot(check.k_step_bounds / check.errors[0], ":", color=style.INK, label="k-step bound")
         for factors, dash, colour, label in (
@@ -168,19 +191,21 @@ def plot_errors(checks: dict[str, theory.Theorem1Check]) -> None:
             (check.sharp_factors, "-", style.GREY, "sharper bounds, multiplied"),
         ):
             axes.plot(np.append(1, factors.cumprod()), dash, color=colour, label=label, lw=1.1)
-        real = check.errors / check.errors[0]
-        axes.plot(np.where(real > 1e-20, real, np.nan), **style.line("gk"))
+        actual = check.errors / check.errors[0]
+        axes.plot(np.where(actual > 1e-20, actual, np.nan), **style.line("gk"))
         axes.set(yscale="log", xlabel="step")
 
 
 def plot_decrease(checks: dict[str, theory.Theorem1Check]) -> None:
-    """Plot each step's real relative decrease against the guaranteed one."""
-    for axes, check in plots.each(checks.items(), "real decrease"):
-        real = 1 - check.errors[1:] / check.errors[:-1]
-        axes.plot(1 - check.sharp_factors, real, "+", color=style.GREY, label="sharper bound")
-        axes.plot(1 - check.step_factors, real, **style.dots("gk", label="Theorem 1", markersize=2))
+    """Plot each step's actual relative decrease against the guaranteed one."""
+    for axes, check in plots.each(checks.items(), "actual decrease"):
+        actual = 1 - check.errors[1:] / check.errors[:-1]
+        axes.plot(1 - check.sharp_factors, actual, "+", color=style.GREY, label="sharper bound")
+        axes.plot(
+            1 - check.step_factors, actual, **style.dots("gk", label="Theorem 1", markersize=2)
+        )
         ends = [(1 - check.step_factors).min() / 2, 1]
-        axes.plot(ends, ends, color=style.INK, linewidth=0.7, label="real = guaranteed")
+        axes.plot(ends, ends, color=style.INK, linewidth=0.7, label="actual = guaranteed")
         axes.set(xscale="log", yscale="log", xlabel="guaranteed decrease")
 
 
@@ -188,11 +213,12 @@ def plot_slack(checks: dict[str, theory.Theorem1Check]) -> None:
     """Plot each step's slack, and the dynamic range and Rayleigh quotient of which it is made."""
     if not checks:
         return
-    lines = (len(checks) + 1) // 2
-    figure, panels = style.panels(2, lines, height=2.2 * lines + 0.3, sharey=True)
+    panel_rows = (len(checks) + 1) // 2
+    figure, panels = style.panels(2, panel_rows, height=2.2 * panel_rows + 0.3, sharey=True)
     panels[-1].set_visible(len(checks) % 2 == 0)
     for axes, (name, check) in zip(panels, checks.items(), strict=False):
-        slack, factors = decrease_ratios(check, check.step_factors), check.slack_factors
+        slack = decrease_ratios(check, check.step_factors)
+        factors = check.slack_factors
         size = 2.5 if check.steps < 500 else 1
         axes.plot(slack, ".", color=style.INK, markersize=size, label="slack", zorder=3)
         axes.plot(factors["dynamic range"], color="#E69F00", lw=0.8, label="dynamic range")
