@@ -3,7 +3,8 @@
 import pandas as pd
 
 from ..measuring import published
-from ..rendering import page
+from ..measuring.averages import geometric_mean
+from ..rendering import page, style
 from ..replication import controls, verdicts
 from ..replication.tables import layout, spread
 from ..replication.timing.findings import report_scatter
@@ -13,19 +14,22 @@ from ..storage import archive
 def show(number: int, runs: pd.DataFrame, matrices: pd.DataFrame | None = None) -> None:
     """Show one of the paper's tables and the verdicts on its counts."""
     problems = published.problems(number)
-    if matrices is not None:
+    if matrices is None:
+        was_asked_for = number in set(runs["table"])
+    else:  # a matrix that could not be had is still listed
         problems = [problem for problem in problems if problem in set(matrices["problem"])]
-    if not problems or (matrices is None and number not in set(runs["table"])):
+        was_asked_for = bool(problems)
+    if not problems or not was_asked_for:
         page.notice(f"Table {number} was not run with these parameters.")
         return
     count = runs.groupby("experiment")["run"].nunique()
     timed = count.get("protocol", 0)
-    over = "from one run" if timed == 1 else f"means of {timed} runs"
-    caption = f"Steps (IT) and seconds (CPU), {over} on one draw."
+    over = "from one run" if timed == 1 else f"as means of {timed} runs"
+    caption = f"Iteration counts (IT) and seconds (CPU), {over} on one random instance."
     page.table(layout(problems, runs, matrices), f"table-{number}", f"Table {number}. {caption}")
     caption = (
-        f"Steps on {count.get('draws', 0)} fresh draws, mean ± standard deviation, "
-        "and the verdict on the published count."
+        f"Our iteration counts on {count.get('draws', 0)} further instances (mean ± standard "
+        "deviation), and whether the published count agrees."
     )
     page.table(spread(problems, runs), f"table-{number}-draws", caption)
     if weak := controls.weak_bands(verdicts.summarize(runs).query("problem in @problems")):
@@ -40,22 +44,22 @@ def _show_missing(number: int, missing: pd.DataFrame) -> None:
         return
     for reason in missing["reason"]:
         page.notice(f"Not run. {reason}")
-    if "runs-sparse" in archive.manifest():
-        runs = archive.load("runs-sparse")
-        if known := [name for name in missing["problem"] if name in set(runs["problem"])]:
-            frame = layout(known, runs, archive.load("matrices"))
-            caption = (
-                "Reference results, not from this build: the committed run of commit "
-                f"{runs['commit'].iloc[0]} on {runs['processor'].iloc[0]}."
-            )
-            frame = frame.rename(columns={"ours": "reference"})
-            page.table(frame, f"table-{number}-reference", caption)
+    if "runs-sparse" not in archive.manifest():
+        return
+    runs = archive.load("runs-sparse")
+    if known := [name for name in missing["problem"] if name in set(runs["problem"])]:
+        frame = layout(known, runs, archive.load("matrices")).rename(columns={"ours": "reference"})
+        caption = (
+            "Reference results, not from this build. They are stored in the repository, and were "
+            f"computed at commit {runs['commit'].iloc[0]} on {runs['processor'].iloc[0]}."
+        )
+        page.table(frame, f"table-{number}-reference", caption)
 
 
 def show_others(runs: pd.DataFrame, name: str, matrices: pd.DataFrame | None = None) -> None:
     """Show the problems that the parameters asked for and the paper does not have."""
     if others := list(runs.loc[runs["table"] == 0, "problem"].unique()):
-        caption = "Problems that are not in the paper. Steps (IT) and seconds (CPU)."
+        caption = "Iteration counts (IT) and seconds (CPU) on problems that are not in the paper."
         page.table(layout(others, runs, matrices), f"{name}-others", caption)
     if matrices is not None:
         extra = matrices[~matrices["problem"].isin(published.PROPERTIES)]
@@ -66,7 +70,8 @@ def show_others(runs: pd.DataFrame, name: str, matrices: pd.DataFrame | None = N
 def report(runs: pd.DataFrame) -> None:
     """Show a chapter's findings, with a warning if its times are too scattered to judge."""
     page.say(findings(runs))
-    if len(timed := runs[runs["experiment"] == "protocol"]):
+    timed = runs[runs["experiment"] == "protocol"]
+    if len(timed):
         report_scatter(verdicts.speedups(timed))
 
 
@@ -74,12 +79,27 @@ def findings(runs: pd.DataFrame) -> str:
     """Sum up a chapter's tables in a few sentences."""
     judged = verdicts.summarize(runs).query("verdict != 'not run'")
     if judged.empty:
-        return "These parameters leave no published count to judge."
-    ratios = verdicts.speedups(runs.query("experiment == 'protocol' and table > 0"))
-    return (
-        f"**{(judged['verdict'] == 'agrees').sum()} of the {len(judged)} published counts** that "
-        f"were run here agree with fresh draws. With row norms kept, GK's speed-up in time is "
-        f"{ratios['speedup'].min():.1f} to {ratios['speedup'].max():.1f}, where the paper has "
-        f"{ratios['paper'].min():.1f} to {ratios['paper'].max():.1f}. "
-        "[The timing study](timing.md) looks into the difference."
+        return "These parameters leave no published iteration count to judge."
+    agreeing = (judged["verdict"] == "agrees").sum()
+    speedups = verdicts.speedups(runs.query("experiment == 'protocol' and table > 0"))
+    by_rival = ";\n".join(
+        f"- over {style.NAMES[rival]}, {_mean_and_range(found['speedup'])} here and "
+        f"{_mean_and_range(found['paper'])} in the paper"
+        for rival, found in speedups.groupby("rival", sort=False)
     )
+    return f"""
+        **{agreeing} of the {len(judged)} published iteration counts that we could test here agree
+        with ours:** they lie within {verdicts.DEVIATIONS} standard deviations of our mean.
+
+        GK's speed-up in time, as a geometric mean over these problems with its range, is
+
+        {by_rival}.
+
+        The paper's times come from MATLAB. Ours come from NumPy code that computes the row norms
+        once, and runs GRK and RGRK through one routine, written for any value of RGRK's parameter
+        θ. A speed-up in time depends on such choices, as [the timing study](timing.md) shows.
+    """
+
+
+def _mean_and_range(speedups: pd.Series) -> str:
+    return f"{geometric_mean(speedups):.2f} ({speedups.min():.1f} to {speedups.max():.1f})"

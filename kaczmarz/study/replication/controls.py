@@ -14,9 +14,39 @@ WIDE = 0.5
 
 def _spoiled(counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return the counts with each control's mistake in them."""
-    wrong = {f"{style.NAMES[m]} run as GK": counts.assign(gk=counts[m]) for m in ("rgrk", "grk")}
-    high = {f"GK {p}% too high": counts.assign(gk=counts.gk * (1 + p / 100)) for p in (5, 10, 25)}
-    return {"none": counts} | wrong | high | {"all 10% too high": counts * 1.1}
+    spoiled = {"none": counts}
+    for rival in ("rgrk", "grk"):
+        spoiled[f"{style.NAMES[rival]} run as GK"] = counts.assign(gk=counts[rival])
+    for percent in (5, 10, 25):
+        spoiled[f"GK {percent}% too high"] = counts.assign(gk=counts["gk"] * (1 + percent / 100))
+    spoiled["all 10% too high"] = counts * 1.1
+    return spoiled
+
+
+def _tested(counts: pd.DataFrame, test: str) -> list[pd.Series]:
+    """Return the figures that a test looks at: GK's count, or the logarithm of each speed-up."""
+    if test == "GK's count":
+        return [counts["gk"]]
+    return [np.log(counts[rival] / counts["gk"]) for rival in verdicts.RIVALS]
+
+
+def _deviations(spoiled: pd.DataFrame, honest: pd.DataFrame, test: str) -> pd.DataFrame:
+    """Return the z of each spoiled figure among the other, honest draws of its problem."""
+    pairs = zip(_tested(spoiled, test), _tested(honest, test), strict=True)
+    columns = [verdicts.z_among_others(values, draws, "problem") for values, draws in pairs]
+    return pd.concat(columns, axis=1)
+
+
+def _caught_singly(z: pd.DataFrame) -> float:
+    """Return the share of the figures that fall outside their band."""
+    return (z.abs() > DEVIATIONS).mean(axis=None)
+
+
+def _caught_pooled(z: pd.DataFrame, pool: np.ndarray | bool) -> float:
+    """Return the share of the pretended papers in which the mean z of some pool is too large."""
+    pooled = z.assign(pool=pool).groupby(["run", "pool"])
+    drifts = pooled.mean().abs() > DEVIATIONS * pooled.sem()
+    return drifts.any(axis=1).groupby("run").any().mean()
 
 
 def detection(runs: pd.DataFrame) -> pd.DataFrame:
@@ -31,26 +61,19 @@ def detection(runs: pd.DataFrame) -> pd.DataFrame:
     if counts.empty:
         return pd.DataFrame()
     tables = counts.index.get_level_values("problem").map(published.figures()["table"])
-    kinds = {"Gaussian": tables <= 8, "sparse": tables > 8}
-
-    def figures(paper: pd.DataFrame) -> dict[str, list[pd.Series]]:
-        ratios = [np.log(paper[rival] / paper["gk"]) for rival in verdicts.RIVALS]
-        return {"GK's count": [paper["gk"]], "speed-ups": ratios}
-
-    honest, rows = figures(counts), {}
-    for mistake, paper in _spoiled(counts).items():
+    is_gaussian = tables <= 8
+    # GK's counts form one pool. The speed-ups form two, of the tall and of the wide shapes.
+    pools = {"GK's count": False, "speed-ups": tables[is_gaussian] > 4}
+    caught = {}
+    for mistake, spoiled in _spoiled(counts).items():
         shares = {}
-        for test, values in figures(paper).items():
-            pairs = zip(values, honest[test], strict=True)
-            z = pd.concat([verdicts.z_among_others(*pair, "problem") for pair in pairs], axis=1)
-            for kind, mine in kinds.items():
-                shares[test, kind] = (z[mine].abs() > DEVIATIONS).mean(axis=None)
-            pools = z.assign(pool=(tables > 4) & (test == "speed-ups"))[kinds["Gaussian"]]
-            pooled = pools.groupby(["run", "pool"])
-            drifts = pooled.mean().abs() > DEVIATIONS * pooled.sem()
-            shares[test, "pooled"] = drifts.any(axis=1).groupby("run").any().mean()
-        rows[mistake] = shares
-    return pd.DataFrame(rows).T.astype(float)
+        for test, pool in pools.items():
+            z = _deviations(spoiled, counts, test)
+            shares[test, "Gaussian"] = _caught_singly(z[is_gaussian])
+            shares[test, "sparse"] = _caught_singly(z[~is_gaussian])
+            shares[test, "pooled"] = _caught_pooled(z[is_gaussian], pool)
+        caught[mistake] = shares
+    return pd.DataFrame(caught).T.astype(float)
 
 
 def agreeing_with(summary: pd.DataFrame, method: str) -> pd.Series:
@@ -58,34 +81,51 @@ def agreeing_with(summary: pd.DataFrame, method: str) -> pd.Series:
     cells = summary[summary["verdict"] != "not run"].set_index(["method", "problem"])
     if method not in cells.index:
         return pd.Series(dtype=bool)
-    theirs = cells.loc[method]
-    gap = published.figures().loc[theirs.index, "it_gk"] - theirs["it_mean"]
-    return gap.abs() <= DEVIATIONS * theirs["it_sd"]
+    other = cells.loc[method]
+    gap = published.figures().loc[other.index, "it_gk"] - other["it_mean"]
+    return gap.abs() <= DEVIATIONS * other["it_sd"]
 
 
 def explain_drift(counts: pd.DataFrame, ratios: pd.DataFrame) -> str:
     """Say what the pooled tests of the counts and of the speed-ups in steps show together."""
-    drifting, leaning = counts[counts["significant"]], ratios[ratios["significant"]]
-    if drifting.empty and leaning.empty:
-        return "Neither the counts nor the speed-ups drift by as much as three standard errors."
-    methods = page.listed((style.NAMES[method] for method in drifting.index), "no method")
-    text = f"The test objects to the counts of {methods}. "
-    if leaning.empty:
-        text += "It objects to no speed-up, so these do not single out one method. "
+    drifting_counts = counts[counts["significant"]]
+    drifting_ratios = ratios[ratios["significant"]]
+    if drifting_counts.empty and drifting_ratios.empty:
+        return (
+            "On average, neither the published iteration counts nor the speed-ups differ from ours "
+            f"by more than {DEVIATIONS} standard errors, so we find no drift."
+        )
+    sentences = [
+        f"The paper's iteration counts for {style.NAMES[method]} are on average "
+        f"{_above_or_below(relative)} ours, which is more than chance would explain."
+        for method, relative in drifting_counts["relative"].items()
+    ]
+    if drifting_counts.empty:
+        sentences.append("No method's iteration counts drift by more than chance would explain.")
+    if drifting_ratios.empty:
+        sentences.append("No speed-up drifts, so the speed-ups do not single out one method.")
     else:
-        where = (f"over {style.NAMES[rival]} on {kind} shapes" for rival, kind in leaning.index)
-        text += (
-            f"It objects to the speed-ups {page.listed(where)}, and {(ratios['z'] > 0).sum()} of "
-            f"the {len(ratios)} means lean GK's way. Easier problems or a looser tolerance "
-            "would move all three methods alike, so neither explains that. "
+        which = [
+            f"over {style.NAMES[rival]} on {kind} matrices ({_above_or_below(relative)} ours)"
+            for (rival, kind), relative in drifting_ratios["relative"].items()
+        ]
+        sentences.append(
+            f"There is a drift in GK's published speed-ups {page.listed(which)}. Of the "
+            f"{len(ratios)} mean speed-ups, {(ratios['z'] > 0).sum()} are more favourable to GK in "
+            "the paper than here. Easier problems or a looser tolerance would change all three "
+            "methods' counts alike, so neither would explain that."
         )
     largest = pd.concat([counts["relative"], ratios["relative"]]).abs().max()
-    return text + (
-        f"\n\nThe largest drift is {largest:.1%}, and we cannot explain it. The two tests share "
-        "GK's counts, so they are not separate witnesses. It could be chance, if the published "
-        "draws were not independent of one another, or a detail of the authors' code that the "
-        "paper does not record."
+    return " ".join(sentences) + (
+        f"\n\nNo mean in the two tables is off by more than {largest:.1%}. Both tables use GK's "
+        "counts, so they are not independent evidence. We cannot explain the drift. It could be "
+        "chance after all, if the authors' random instances were not independent of one another, "
+        "or it could come from a detail of their code that the paper does not record."
     )
+
+
+def _above_or_below(relative: float) -> str:
+    return f"{abs(relative):.1%} {'above' if relative > 0 else 'below'}"
 
 
 def weak_bands(summary: pd.DataFrame) -> str:
@@ -95,8 +135,10 @@ def weak_bands(summary: pd.DataFrame) -> str:
     if wide.empty:
         return ""
     names = ", ".join(f"{style.title(name)} (±{share:.0%})" for name, share in wide.items())
-    return (
-        f'"Agrees" says little where a band spans more than ±{WIDE:.0%} of the mean: {names}.'
-        + " A band beyond ±100% reaches below zero, so no count is too low for it."
-        * bool(wide.max() > 1)
+    text = (
+        "Agreement says little where the counts vary so much that the band of "
+        f"{DEVIATIONS} standard deviations is wider than ±{WIDE:.0%} of the mean: {names}."
     )
+    if wide.max() > 1:
+        text += " A band wider than ±100% reaches below zero, so no count is too low for it."
+    return text

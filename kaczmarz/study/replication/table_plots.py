@@ -9,7 +9,7 @@ from . import verdicts
 
 
 def _mark_tables(axes: Axes, tables: pd.Series) -> None:
-    """Label a horizontal axis of problems with the table that each run of them belongs to."""
+    """Label a horizontal axis of problems with their tables' numbers, and rule off each table."""
     position = pd.Series(np.arange(len(tables))).groupby(tables.to_numpy())
     axes.set_xticks(position.mean(), position.mean().index)
     for edge in position.min().iloc[1:]:
@@ -36,16 +36,20 @@ def _against_spread(judged: pd.DataFrame, by: str, label: str) -> None:
         cells = judged[judged[by] == method].reset_index()
         look = style.dots(method, label=label.format(style.NAMES[method]))
         axes.plot(cells["z"].clip(-limit, limit), **look)
-    if len(absent := cells.index[cells["verdict"] == "not run"]):
+    absent = cells.index[cells["verdict"] == "not run"]  # the same problems for every method
+    if len(absent):
         axes.plot(absent, np.zeros(len(absent)), "x", color=style.GREY, label="not run")
     _mark_tables(axes, cells["table"])
-    axes.set(xlabel="table of the paper", ylabel="published − ours, in standard deviations")
+    axes.set(xlabel="table of the paper", ylabel="z: published − ours, in standard deviations")
     style.legend(figure)
 
 
 def drift_table(drift: pd.DataFrame) -> pd.DataFrame:
     """Tabulate the pooled deviations of the counts or of the speed-ups in steps."""
-    formats = {"shapes": "{}", "z": "{:+.2f}", "error": "{:.2f}", "relative": "{:+.1%}"}
-    shown = pd.DataFrame({name: drift[name].map(form.format) for name, form in formats.items()})
-    shown.columns = ["shapes", "mean deviation", "standard error", "published / ours − 1"]
-    return shown.rename(index=style.NAMES)
+    columns = {
+        "matrix sizes": drift["shapes"].map(str),
+        "mean z": drift["z"].map("{:+.2f}".format),
+        "its standard error": drift["error"].map("{:.2f}".format),
+        "published / ours − 1": drift["relative"].map("{:+.1%}".format),
+    }
+    return pd.DataFrame(columns).rename(index=style.NAMES)

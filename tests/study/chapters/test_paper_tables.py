@@ -1,5 +1,5 @@
 from kaczmarz.study.chapters import paper_tables
-from kaczmarz.study.measuring import cases
+from kaczmarz.study.measuring import cases, published
 from kaczmarz.study.rendering import page
 from kaczmarz.study.storage import archive
 
@@ -19,3 +19,14 @@ def test_a_table_chapter_warns_too(monkeypatch, table_runs):
     runs = runs.query("table == 1 and run < 2")
     paper_tables.report(runs.assign(seconds=1 + 9 * runs["run"] * (runs["method"] == "gk")))
     assert "too scattered" in shown[-1]
+
+
+def test_the_speed_up_is_reported_for_each_rival(table_runs):
+    runs = table_runs.query("table == 1")
+    seconds = runs["method"].map({"gk": 1.0, "rgrk": 0.5, "grk": 3.0})
+    text = paper_tables.findings(runs.assign(seconds=seconds))
+    for rival, number, ours in ("GRK", 1, "3.00 (3.0 to 3.0)"), ("RGRK", 2, "0.50 (0.5 to 0.5)"):
+        (line,) = (line for line in text.splitlines() if f"over {rival}," in line)
+        paper = published.figures().query("table == 1")[f"cpu_speedup_{number}"]
+        assert f"{ours} here" in line
+        assert f"({paper.min():.1f} to {paper.max():.1f}) in the paper" in line

@@ -44,3 +44,19 @@ def test_a_drift_of_gk_alone_shows_in_the_speed_ups(table_runs):
 
     assert lean(1.1, published.METHODS).to_numpy() == pytest.approx(lean(1, []))
     assert (lean(1.1, ["gk"]) > 0.09).all()
+
+
+def test_a_drift_is_described_with_its_size_and_direction():
+    def pooled(index, relative):
+        columns = {"z": relative, "relative": relative, "significant": bool(relative)}
+        return pd.DataFrame(columns, index)
+
+    def explain(count, speedup):
+        over_grk = pd.MultiIndex.from_tuples([("grk", "tall")])
+        return controls.explain_drift(pooled(["gk"], count), pooled(over_grk, speedup))
+
+    assert "we find no drift" in explain(0, 0)
+    assert "for GK are on average 2.0% below ours" in explain(-0.02, 0)
+    assert "No speed-up drifts" in explain(-0.02, 0)
+    assert "over GRK on tall matrices (3.0% above ours)" in explain(0, 0.03)
+    assert "No method's iteration counts drift" in explain(0, 0.03)
