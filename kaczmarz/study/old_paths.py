@@ -52,7 +52,11 @@ MODULES: dict[str, list[str]] = {
     "evidence.overview": ["chapters.retired.index"],
     "evidence.speed": ["chapters.retired.timing", "replication.timing.findings"],
     "greed": [],
-    "greed.report": ["chapters.greed.advice"],
+    "greed.report": [
+        "chapters.greed.advice",
+        "chapters.greed.costs",
+        "chapters.greed.presentation",
+    ],
     "greed.sweep": ["chapters.greed.sweep"],
     "krylov": ["measuring.krylov"],
     "latex": ["rendering.latex"],
@@ -87,6 +91,9 @@ MODULES: dict[str, list[str]] = {
 #: Old names that are now spelled otherwise.
 NAMES = {
     "benchmark.race.race": "chapters.benchmark.against_lsqr.compare",
+    "benchmark.report.entered_table": "chapters.benchmark.presentation.chosen_method_table",
+    "benchmark.report.field_table": "chapters.benchmark.presentation.all_solvers_table",
+    "benchmark.report.race_table": "chapters.benchmark.presentation.over_gk_table",
     "contest.race.Entrant": "comparison.step_kinds.Examined",
     "protocol.field": "replication.protocol.solvers",
     "runner.Heat": "measuring.runner.Schedule",

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kaczmarz.study.chapters.greed import advice, sweep
+from kaczmarz.study.chapters.greed import advice, costs, presentation, sweep
 from kaczmarz.study.measuring import cases
 from kaczmarz.study.measuring.settings import Protocol
 
 
 def test_the_sweep_runs_from_one_row_to_gk():
     runs = sweep.run([cases.case("300x10")], Protocol(1), [299, 300, 5000], draws=3)
-    steps = advice.medians(runs)["iterations"]["300x10"]
+    steps = costs.medians(runs)["iterations"]["300x10"]
     assert list(steps["skm"].index) == sorted({1, sweep.DEFAULT, 299})
     assert steps["skm", 1] > 3 * steps["gk", 300]
     assert steps["skm", 299] == pytest.approx(steps["gk", 300], rel=0.2)
@@ -35,8 +35,8 @@ def timed(changes):
     """Return runs on one tall problem that take a second, unless `changes` says otherwise."""
     entries = [("skm", 1), ("skm", sweep.DEFAULT), ("skm", 50), ("cyclic", 0), ("shuffled", 0)]
     entries += [("gk", 100), ("rgrk", 100)]
-    rows = [(*entry, changes.get(entry, 1.0)) for entry in entries]
-    return pd.DataFrame(rows, columns=["method", "sample", "seconds"]).assign(
+    records = [(*entry, changes.get(entry, 1.0)) for entry in entries]
+    return pd.DataFrame(records, columns=["method", "sample", "seconds"]).assign(
         problem="100x5", source="gaussian", iterations=10, converged=True
     )
 
@@ -54,6 +54,21 @@ def test_advice_is_given_only_where_the_times_support_it(changes, words):
     assert words not in advice.advice(timed({}))
 
 
+def test_scaling_is_advised_only_if_rgrk_wins_on_the_scaled_problem():
+    def on_scaled(changes):
+        return advice.advice(timed(changes).assign(problem="scaled", source="constructed"))
+
+    assert "RGRK was 4.0 times as fast as GK" in on_scaled({("rgrk", 100): 0.25})
+    assert "scale them" not in on_scaled({})
+    assert "scale them" not in advice.advice(timed({("rgrk", 100): 0.25}))
+
+
+def test_the_model_is_judged_on_tall_gaussian_problems_alone():
+    runs = timed({})  # every sample takes the same steps, so the model is off by its whole gain
+    assert f"within {1 - 1 / sweep.gain(sweep.DEFAULT):.0%} of" in advice.steps_findings(runs)
+    assert "model" not in advice.steps_findings(runs.assign(problem="100x50"))
+
+
 def test_the_default_is_judged_by_the_rule():
     assert "picks 50." in advice.default_findings(timed({("skm", 50): 0.5}))
     assert f"picks {sweep.DEFAULT}." in advice.default_findings(timed({("skm", 50): 0.99}))
@@ -62,7 +77,7 @@ def test_the_default_is_judged_by_the_rule():
 def test_a_run_at_the_cap_is_no_fast_run():
     runs = timed({("cyclic", 0): 0.001})
     runs.loc[runs["method"] == "cyclic", "converged"] = False
-    assert advice.times_table(runs).loc["100×5", "cyclic"] == "cap"
+    assert presentation.times_table(runs).loc["100×5", "cyclic"] == "cap"
     assert "met the cap" in advice.cautions(runs, {})[0]
     assert 'Start with `"cyclic"`' not in advice.advice(runs)
 

@@ -16,9 +16,10 @@ from ...measuring.progress import counted
 from ...measuring.runner import Call, medians
 from ...measuring.settings import Protocol
 
-#: The methods in the race, and the one that stands for each family whatever the outcome.
+#: Our methods that are timed.
 METHODS = ("gk", "rk", "cyclic", "shuffled", "skm")
-ENTERED = {"tall": "cyclic", "wide": "cyclic", "sparse": "gk"}
+#: The method that stands for each family of problems, chosen before anything was timed.
+CHOSEN = {"tall": "cyclic", "wide": "cyclic", "sparse": "gk"}
 RTOL = 1e-6
 
 
@@ -29,12 +30,12 @@ def _direct(A: Matrix, b: Vector) -> Vector:
 
 def _counted_calls(problem: Problem) -> dict[str, Callable[[], object]]:
     """Give each solver the steps that RES needs, counted beforehand, and no stopping test."""
-    field, endless = [Lsqr(), *map(Call, METHODS)], Protocol(0, maxiter=10**8)
-    steps = [entrant.count(problem, endless, 0).iterations for entrant in field]
-    return {
-        entrant.method: partial(entrant.after, problem.A, problem.b, count)
-        for entrant, count in zip(field, steps, strict=True)
-    }
+    uncapped = Protocol(0, maxiter=10**8)
+    calls: dict[str, Callable[[], object]] = {}
+    for solver in [Lsqr(), *map(Call, METHODS)]:
+        steps = solver.count(problem, uncapped, 0).iterations
+        calls[solver.method] = partial(solver.after, problem.A, problem.b, steps)
+    return calls
 
 
 def _whole_calls(A: Matrix, b: Vector) -> dict[str, Callable[[], Vector]]:
@@ -48,17 +49,27 @@ def _whole_calls(A: Matrix, b: Vector) -> dict[str, Callable[[], Vector]]:
     return calls
 
 
+def _require_accuracy(
+    name: str, problem: Problem, whole_calls: dict[str, Callable[[], Vector]]
+) -> None:
+    """Refuse to time a solver that stops short of the tolerance."""
+    A, b, _ = problem
+    for solver, call in whole_calls.items():
+        if norm(b - A @ call()) > 1.01 * RTOL * norm(b):
+            raise ArithmeticError(f"{solver} misses the tolerance on {name}")
+    if not problem.res(_direct(A, b)) <= 1e-6:
+        raise ArithmeticError(f"the direct solve misses the tolerance on {name}")
+
+
 def compare(cases: Sequence[Case], seed: int, repeats: int) -> pd.DataFrame:
-    """Time each solver both ways."""
-    rows = []
+    """Time each solver for a counted number of steps, and as it stops by itself."""
+    records = []
     for case in counted(cases):
-        A, b, _ = problem = case.draw(seed)
-        whole = _whole_calls(A, b)
-        missed = [name for name in whole if norm(b - A @ whole[name]()) > 1.01 * RTOL * norm(b)]
-        missed += ["the direct solve"] * (not problem.res(_direct(A, b)) <= 1e-6)
-        if missed:
-            raise ArithmeticError(f"{missed[0]} misses the tolerance on {case.name}")
-        calls = _counted_calls(problem) | whole | {"direct": partial(_direct, A, b)}
+        problem = case.draw(seed)
+        whole_calls = _whole_calls(problem.A, problem.b)
+        _require_accuracy(case.name, problem, whole_calls)
+        direct = partial(_direct, problem.A, problem.b)
+        calls = _counted_calls(problem) | whole_calls | {"direct": direct}
         labels = {"problem": case.name, "group": published.group(case.table)}
-        rows.append(labels | medians(calls, repeats))
-    return pd.DataFrame(rows)
+        records.append(labels | medians(calls, repeats))
+    return pd.DataFrame(records)

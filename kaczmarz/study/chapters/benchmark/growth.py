@@ -1,12 +1,14 @@
 """Time and memory as a problem grows tenfold, and time as it gains rows one by one."""
 
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from operator import matmul
 
 import numpy as np
 import pandas as pd
 
+from ....linalg import Matrix
 from ....problems.gaussian import sparse_gaussian
 from ...measuring.cases import stream
 from ...measuring.progress import counted
@@ -23,24 +25,37 @@ FAMILIES = {
 
 def growth(seed: int, repeats: int, max_rows: int) -> pd.DataFrame:
     """Time GK, a solve of one step, and one product with A; and trace its peak memory."""
-    rows = []
+    records = []
     for family in counted(list(FAMILIES)):
-        steps, shapes = FAMILIES[family]
-        for m, n in (shape for shape in shapes if max(shape) <= max_rows):
-            rng, sparse = stream(seed, "growth", m, n), family == "sparse"
-            A = sparse_gaussian(m, n, 5, rng) if sparse else rng.standard_normal((m, n))
+        steps, family_shapes = FAMILIES[family]
+        for m, n in family_shapes:
+            if max(m, n) > max_rows:
+                continue
+            rng = stream(seed, "growth", m, n)
+            A = sparse_gaussian(m, n, 5, rng) if family == "sparse" else rng.standard_normal((m, n))
             x = rng.standard_normal(n)
-            whole, first = (fixed_steps(A, A @ x, "gk", k) for k in (steps, 1))
-            times = medians({"seconds": whole, "one_step": first}, repeats)
+            b = A @ x
+            whole = fixed_steps(A, b, "gk", steps)
+            times = medians({"seconds": whole, "one_step": fixed_steps(A, b, "gk", 1)}, repeats)
             times |= medians({"product": partial(matmul, A, x)}, 4 * repeats)
-            tracemalloc.start()  # it sees everything, since the compiled loops do not allocate
-            whole()
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            stored = [A] if isinstance(A, np.ndarray) else [A.data, A.indices, A.indptr]
-            sizes = {"matrix_bytes": sum(v.nbytes for v in stored), "peak_bytes": peak}
-            rows.append({"problem": f"{m}x{n}", "group": family, "steps": steps} | times | sizes)
-    return pd.DataFrame(rows)
+            memory = {"matrix_bytes": _stored_bytes(A), "peak_bytes": _peak_bytes(whole)}
+            labels = {"problem": f"{m}x{n}", "group": family, "steps": steps}
+            records.append(labels | times | memory)
+    return pd.DataFrame(records)
+
+
+def _stored_bytes(A: Matrix) -> int:
+    if isinstance(A, np.ndarray):
+        return A.nbytes
+    return A.data.nbytes + A.indices.nbytes + A.indptr.nbytes
+
+
+def _peak_bytes(call: Callable[[], object]) -> int:
+    tracemalloc.start()  # it sees everything, since the compiled loops do not allocate
+    call()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
 
 
 def shapes(seed: int, repeats: int, n: int = 300) -> pd.DataFrame:
@@ -48,13 +63,17 @@ def shapes(seed: int, repeats: int, n: int = 300) -> pd.DataFrame:
 
     All take the same number of steps, so that a jump can only come from the engine.
     """
-    rng, rows = stream(seed, "shapes"), []
+    rng = stream(seed, "shapes")
     A = rng.standard_normal((32 * n + 1, n))
-    b, steps = A @ rng.standard_normal(n), 5 * n
+    b = A @ rng.standard_normal(n)
+    steps = 5 * n
+    records = []
     for m in counted([round(n * 2 ** (k / 2)) for k in range(-4, 11)]):
         for method in ("gk", "grk"):
-            sizes = {"seconds": m, "one_more": m + 1}
-            calls = {key: fixed_steps(A[:k], b[:k], method, steps) for key, k in sizes.items()}
+            calls = {
+                "seconds": fixed_steps(A[:m], b[:m], method, steps),
+                "one_more": fixed_steps(A[: m + 1], b[: m + 1], method, steps),
+            }
             labels = {"problem": f"{m}x{n}", "method": method, "aspect": m / n, "steps": steps}
-            rows.append(labels | medians(calls, repeats))
-    return pd.DataFrame(rows)
+            records.append(labels | medians(calls, repeats))
+    return pd.DataFrame(records)

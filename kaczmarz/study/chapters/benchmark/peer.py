@@ -1,4 +1,4 @@
-"""The peer package, `kaczmarz-algorithms`, in a process of its own."""
+"""The peer package, `kaczmarz-algorithms`, in a separate process."""
 
 import os
 import pickle
@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ....linalg import Matrix, Vector
 from ...measuring import clock
 from ...storage.provenance import ONE_THREAD
 from . import peer_worker
@@ -38,3 +39,24 @@ def running(folder: str) -> Iterator[Callable[[object], Any]]:
             yield ask
         finally:
             process.kill()
+
+
+class Process:
+    """Names the requests that `running` can send."""
+
+    def __init__(self, ask: Callable[[object], Any]) -> None:
+        self.ask = ask
+        #: The peer's version, once it has been handed a system.
+        self.version = ""
+
+    def load(self, A: Matrix, b: Vector) -> None:
+        """Hand the peer the system that it is to solve from now on."""
+        self.version = self.ask((A, b))
+
+    def seconds(self, steps: int) -> float:
+        """Return the time that the peer takes for so many steps."""
+        return self.ask(steps)[0]
+
+    def iterate(self, steps: int) -> Vector:
+        """Return the peer's x after so many steps."""
+        return self.ask(steps)[1]

@@ -14,13 +14,16 @@ def serve(folder: str, clock_file: str) -> None:
     time_call = runpy.run_path(clock_file)["time_call"]
 
     def timed(steps: int) -> tuple[float, object]:
-        made = []
-        return time_call(lambda: made.append(solve(A, b, tol=None, maxiter=steps))), made[0]
+        iterates = []
+        seconds = time_call(lambda: iterates.append(solve(A, b, tol=None, maxiter=steps)))
+        return seconds, iterates[0]
 
     while (request := pickle.load(sys.stdin.buffer)) is not None:
         if isinstance(request, tuple):
             A, b = request
-        reply = peer.__version__ if isinstance(request, tuple) else timed(request)
+            reply = peer.__version__
+        else:
+            reply = timed(request)
         pickle.dump(reply, sys.stdout.buffer)
         sys.stdout.buffer.flush()
 

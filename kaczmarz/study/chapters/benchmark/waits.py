@@ -40,22 +40,28 @@ except KeyboardInterrupt:
 
 def waits(repeats: int) -> pd.DataFrame:
     """Time whole processes, from the interpreter's start to its exit, and interruptions."""
-    rows = []
+    records = []
     for kind in counted(list(MATRICES)):
         with tempfile.TemporaryDirectory() as cache:
-            command = [sys.executable, "-c", _START + MATRICES[kind] + _SOLVE]
-            times = []
-            for _ in range(repeats + 1):
-                start = time.perf_counter()
-                subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
-                times.append(time.perf_counter() - start)
-        posix = kind in LARGE and os.name == "posix"
-        stop = max(_interrupt(LARGE[kind], delay) for delay in (0.1, 0.7, 4)) if posix else np.nan
-        rows.append((kind, times[0], np.median(times[1:]), stop))
-    return pd.DataFrame(rows, columns=["problem", "first", "later", "interrupt"])
+            first = _process_seconds(MATRICES[kind], cache)
+            later = [_process_seconds(MATRICES[kind], cache) for _ in range(repeats)]
+        interrupt = np.nan
+        if kind in LARGE and os.name == "posix":
+            interrupt = max(_interrupt(LARGE[kind], delay) for delay in (0.1, 0.7, 4))
+        records.append((kind, first, np.median(later), interrupt))
+    return pd.DataFrame(records, columns=["problem", "first", "later", "interrupt"])
+
+
+def _process_seconds(matrix: str, cache: str) -> float:
+    """Return the elapsed time of a new process that solves one system, with this Numba cache."""
+    command = [sys.executable, "-c", _START + matrix + _SOLVE]
+    start = time.perf_counter()
+    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+    return time.perf_counter() - start
 
 
 def _interrupt(matrix: str, delay: float) -> float:
+    """Return the time that an endless solve takes to stop, if interrupted after `delay` seconds."""
     handler = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     command = [sys.executable, "-c", handler + _START + matrix + _ENDLESS]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:

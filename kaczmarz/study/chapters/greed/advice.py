@@ -1,47 +1,24 @@
-"""The figures, tables and advice of the sweep."""
+"""What the sweep shows, in sentences: its findings, and the advice that they support."""
 
 from collections.abc import Mapping
 from statistics import median_high
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...measuring.averages import geometric_mean
 from ...rendering import page, style
-from .sweep import DEFAULT, KINDS, OTHERS, gain
+from .costs import by_method, by_sample, medians, over_fastest, tall_gaussians
+from .sweep import DEFAULT, KINDS, gain
 
 #: Times within this factor of each other are called level.
 LEVEL = 1.2
 #: Samples whose mean times are within this factor of the least are tied for the default.
 TIED = 1.03
-
-
-def medians(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return median steps and seconds by problem, method and sample; infinite at the cap."""
-    costs = runs[["iterations", "seconds"]].astype(float).where(runs["converged"], np.inf, axis=0)
-    return costs.groupby([runs["problem"], runs["method"], runs["sample"]], sort=False).median()
-
-
-def by_method(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """Return a row of medians for each problem, with SKM at one row and at its default."""
-    costs = medians(runs)[measure].reset_index()
-    names = costs["method"].map(style.NAMES)
-    costs["name"] = names.where(costs["method"] != "skm", "SKM " + costs["sample"].astype(str))
-    wide = costs.pivot(index="problem", columns="name", values=measure)
-    columns = ["cyclic", "shuffled", *dict.fromkeys(["SKM 1", f"SKM {DEFAULT}"]), "GK", "RGRK"]
-    wide = wide.reindex(index=runs["problem"].unique(), columns=columns)
-    return wide.T.fillna(wide["GK"]).T.rename_axis(index=None, columns=None)  # m or more is GK
-
-
-def by_sample(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return each sample's median time over that of the best sample below m, for each problem.
-
-    Only the samples that are below m on every problem take part.
-    """
-    times = medians(runs)["seconds"].xs("skm", level="method").unstack().dropna(axis=1)
-    return times.div(times.min(axis=1), axis=0).dropna().sort_index(axis=1)
+#: The order of the rows is said to matter if shuffling them gains more than this factor.
+ORDER_MATTERS = 2
+#: The model of the steps is compared with the counts up to this sample.
+MODELLED = 16
 
 
 def cautions(runs: pd.DataFrame, missing: Mapping[str, str]) -> list[str]:
@@ -50,107 +27,70 @@ def cautions(runs: pd.DataFrame, missing: Mapping[str, str]) -> list[str]:
     built = runs.loc[runs["source"] == "constructed", "problem"].unique()
     if names := [name for name in built if name not in KINDS]:
         texts.append(
-            f"Built from the definition: {page.listed(names)}. The rows may stand in another order "
-            "than in the collection, which matters to the cyclic method."
+            f"Built from the mathematical definition: {page.listed(names)}. The rows may stand in "
+            "another order than in the SuiteSparse collection, which matters to the cyclic method."
         )
     if capped := (~runs["converged"]).sum():
-        texts.append(f"{capped} runs met the cap. A median counts them as endless.")
+        texts.append(
+            f"{capped} runs met the cap on the number of steps. "
+            "A median treats them as infinitely long."
+        )
     return texts
-
-
-def plot(runs: pd.DataFrame, measure: str) -> None:
-    """Plot steps or time against the sample, in a panel for each problem."""
-    costs = medians(runs)[measure].replace(np.inf, np.nan) * (1e3 if measure == "seconds" else 1)
-    sources = runs.groupby("problem", sort=False)["source"].first()
-    figure, panels = style.grid(len(sources))
-    for axes, (problem, source) in zip(panels, sources.items(), strict=True):
-        mine = costs.xs(problem)
-        sampled = mine[mine.index.get_level_values("method") == "skm"].droplevel("method")
-        axes.plot(sampled, **style.line("skm", linestyle="-", marker="."))
-        for method in OTHERS:
-            ((sample, cost),) = mine.xs(method).items()
-            if sample:
-                axes.plot(sample, cost, **style.dots(method), markersize=5)
-            else:
-                axes.axhline(cost, **style.line(method))
-        if measure == "iterations" and _is_tall(problem, source):
-            model = [sampled[1] / gain(size) for size in sampled.index]
-            axes.plot(sampled.index, model, color=style.INK, linewidth=0.7, label="model")
-        axes.set(xscale="log", yscale="log", title=style.title(problem))
-        _label_plainly(axes)
-    figure.supxlabel("rows looked at in a step", fontsize=9)
-    figure.supylabel("steps" if measure == "iterations" else "milliseconds", fontsize=9)
-    style.legend(figure)
-
-
-def _is_tall(problem: str, source: str) -> bool:
-    m, _, n = problem.partition("x")
-    return source == "gaussian" and int(m) >= 10 * int(n)
-
-
-def _label_plainly(axes: Any) -> None:
-    low, high = axes.get_ylim()
-    axes.set_ylim(low / 1.15, high * 1.15)
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,)))
-    axes.xaxis.set_major_locator(LogLocator(numticks=9))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-        axis.set_minor_formatter(NullFormatter())
 
 
 def steps_findings(runs: pd.DataFrame) -> str:
     """Say how many steps greed saves, how well the model foresees it, and what the order costs."""
-    steps, costs = by_method(runs, "iterations"), medians(runs)["iterations"]
-    saved, order = (steps["SKM 1"] / steps["GK"]).dropna(), steps["cyclic"] / steps["shuffled"]
-    text = (
-        f"A uniform choice takes from {_times(saved.min())} as many steps as GK, on "
-        f"{_name(saved.idxmin())}, to {_times(saved.max())} as many, on {_name(saved.idxmax())}. "
-    )
-    errors = [
-        abs(costs[problem, "skm", 1] / gain(size) / count - 1)
-        for (problem, method, size), count in costs.items()
-        if method == "skm" and size <= 16 and _is_tall(problem, _source(runs, problem))
+    steps = by_method(runs, "iterations")
+    saved = (steps["SKM 1"] / steps["GK"]).dropna()
+    sentences = [
+        f"Choosing rows uniformly at random takes between {_times(saved.min())} as many steps as "
+        f"GK (on {_name(saved.idxmin())}) and {_times(saved.max())} as many "
+        f"(on {_name(saved.idxmax())})."
     ]
+    errors = _model_errors(runs)
     if errors and np.isfinite(errors).all():
-        text += f"Up to a sample of 16 the model is within {max(errors):.0%} of the counts. "
-    if order.max() > 2:
-        text += (
+        sentences.append(
+            f"For samples of up to {MODELLED} rows, the model is within {max(errors):.0%} of the "
+            "measured iteration counts."
+        )
+    order = steps["cyclic"] / steps["shuffled"]
+    if order.max() > ORDER_MATTERS:
+        sentences.append(
             f"On {_name(order.idxmax())} the cyclic method takes {_times(order.max())} as many "
-            "steps as the same sweeps shuffled, so the order of the rows alone is to blame. "
+            "steps as the shuffled one, although they differ only in the order of the rows."
         )
     if "scaled" in steps.index:
         ratio = steps.loc["scaled", "GK"] / steps.loc["scaled", "RGRK"]
-        text += f"On the scaled rows GK takes {_times(ratio)} as many steps as RGRK."
-    return text
+        sentences.append(f"On the scaled problem GK takes {_times(ratio)} as many steps as RGRK.")
+    return " ".join(sentences)
 
 
-def times_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Tabulate each method's time over the least on its problem, and that least time."""
-    times = by_method(runs, "seconds")
-    factors = times.div(times.min(axis=1), axis=0)
-    cells = _with_summary(factors).map(_cell)
-    cells["1.0 is (ms)"] = (times.min(axis=1) * 1e3).map(lambda ms: _cell(ms, 2))
-    return cells.fillna("").rename(index=style.title)
+def _model_errors(runs: pd.DataFrame) -> list[float]:
+    """Return the model's relative error for each small sample on each tall Gaussian problem."""
+    steps = medians(runs)["iterations"]
+    errors = []
+    for problem in tall_gaussians(runs):
+        skm = steps.xs((problem, "skm"))
+        for sample, measured in skm[skm.index <= MODELLED].items():
+            predicted = skm[1] / gain(sample)
+            errors.append(abs(predicted / measured - 1))
+    return errors
 
 
 def time_findings(runs: pd.DataFrame) -> str:
     """Say on which problems looking at all rows pays, and what a step then costs."""
-    times, steps = by_method(runs, "seconds"), by_method(runs, "iterations")
+    times = by_method(runs, "seconds")
+    per_step = times / by_method(runs, "iterations")
+    price = (per_step["GK"] / per_step["shuffled"]).dropna()
     ratio = (times["GK"] / times["shuffled"]).dropna()
-    price = (times["GK"] / steps["GK"] / (times["shuffled"] / steps["shuffled"])).dropna()
-    wins, losses = ratio[ratio < 1 / LEVEL], ratio[ratio > LEVEL]
+    speedups = 1 / ratio[ratio < 1 / LEVEL]
+    slowdowns = ratio[ratio > LEVEL]
     return (
-        f"With set-up shared out, a step of GK costs {price.min():.1f} to {price.max():.0f} steps "
-        "of the shuffled method. Greed pays where it divides the count by more than that. GK is "
-        f"clearly faster than shuffled on {_factors(1 / wins)}. It is clearly slower on "
-        f"{_factors(losses)}."
+        f"A step of GK, with its share of the set-up, costs as much as {price.min():.1f} to "
+        f"{price.max():.0f} steps of the shuffled method. Greed pays only where it divides the "
+        "iteration count by more than that. GK is clearly faster than the shuffled method on "
+        f"{_factors(speedups)}. It is clearly slower on {_factors(slowdowns)}."
     )
-
-
-def samples_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Tabulate the evidence for the default sample."""
-    cells = _with_summary(by_sample(runs)).map(lambda factor: _cell(factor, 2))
-    return cells.rename(index=style.title).rename_axis(index=None, columns=None)
 
 
 def default_findings(runs: pd.DataFrame) -> str:
@@ -160,71 +100,96 @@ def default_findings(runs: pd.DataFrame) -> str:
     if DEFAULT not in means or factors.empty:
         return f"The default is **{DEFAULT}**. These parameters leave nothing to judge it by."
     tied = means.index[means <= TIED * means.min()]
+    sizes = "size" if len(tied) == 1 else "sizes"
     return (
-        f"The samples within {TIED - 1:.0%} of the least: {page.listed(tied)}. So this build picks "
-        f"{median_high(tied)}. The package's default is **{DEFAULT}**. At worst it takes "
-        f"{_times(factors[DEFAULT].max())} as long as the best of these samples."
+        f"The geometric mean is within {TIED - 1:.0%} of its minimum for the sample {sizes} "
+        f"{page.listed(tied)}, so this build picks {median_high(tied)}. The package's default is "
+        f"**{DEFAULT}**. On its worst problem the default takes {_times(factors[DEFAULT].max())} "
+        "as long as the best size in the table."
     )
 
 
 def advice(runs: pd.DataFrame) -> str:
     """Return the recommendations, each with the measurement that carries it."""
     times = by_method(runs, "seconds").drop(columns="SKM 1")
-    factors = times.div(times.min(axis=1), axis=0).dropna()
+    factors = over_fastest(times).dropna()
     if factors.empty:
         return "Every method met the cap, so there is nothing to advise."
-    wins, worst = (factors <= LEVEL).sum(), factors.max()
-    first, safest = wins.idxmax(), worst.idxmin()
-    lines = [
-        f"**Start with {_call(first)}.** It was the fastest, or within {LEVEL - 1:.0%} of it, on "
-        f"{wins[first]} of the {len(factors)} problems. At worst it was {_times(worst[first])} as "
-        "slow."
+    points = [
+        _where_to_start(factors),
+        _when_to_shuffle(times),
+        _when_to_be_greedy(times),
+        _when_to_sample(times.loc[tall_gaussians(runs)]),
+        _when_to_scale(times),
     ]
-    if safest != first:
-        lines[0] += f" {_call(safest)} had the mildest worst case, {_times(worst[safest])}."
-    order = times["cyclic"] / times["shuffled"]
-    if order.max() > 2:
-        lines.append(
-            '**If neighbouring rows may be alike, take `"shuffled"`.** It was '
-            f"{_times(order.max())} as fast as cyclic on {_name(order.idxmax())}, and that "
-            f"insurance cost at worst {_times(max(1, 1 / order.min()))} the time."
-        )
-    greedy, frugal = times[["GK", "RGRK"]].min(axis=1), times.drop(columns=["GK", "RGRK"])
-    if len(pays := (gains := frugal.min(axis=1) / greedy)[gains > LEVEL]):
-        lines.append(
-            "**Be greedy if the residual sits in a few rows.** The faster of GK and RGRK beat both "
-            f"blind methods and the default sample on {_factors(pays)}."
-        )
-    tall = [problem for problem in times.index if _is_tall(problem, _source(runs, problem))]
-    sampled = (times["GK"] / times[f"SKM {DEFAULT}"])[tall]
-    if tall and sampled.min() > LEVEL:
-        lines.append(
-            "**On a tall matrix of rows that are all equally good, look at a few at most.** "
-            f"{_call(f'SKM {DEFAULT}')} beat GK on {_factors(sampled)}."
-        )
-    if "scaled" in times.index and (lag := (times["GK"] / times["RGRK"])["scaled"]) > LEVEL:
-        lines.append(
-            '**If the rows differ in length, scale them before you use `"gk"`, or take `"rgrk"`.** '
-            f"On the scaled rows RGRK was {_times(lag)} as fast."
-        )
-    return "\n".join(f"- {line}" for line in lines)
+    return "\n".join(f"- {point}" for point in points if point)
 
 
-def _source(runs: pd.DataFrame, problem: str) -> str:
-    return runs.loc[runs["problem"] == problem, "source"].iloc[0]
+# Each of these five returns one point of advice, or "" if the times do not support it.
 
 
-def _with_summary(factors: pd.DataFrame) -> pd.DataFrame:
-    summary = {"geometric mean": factors.apply(geometric_mean), "worst": factors.max()}
-    return pd.concat([factors, pd.DataFrame(summary).T])
+def _where_to_start(factors: pd.DataFrame) -> str:
+    wins = (factors <= LEVEL).sum()
+    worst = factors.max()
+    best = wins.idxmax()
+    text = (
+        f"**Start with {_call(best)}.** It was the fastest method, or within {LEVEL - 1:.0%} of "
+        f"the fastest, on {wins[best]} of the {len(factors)} problems. At worst it took "
+        f"{_times(worst[best])} as long as the fastest."
+    )
+    safest = worst.idxmin()
+    if safest != best:
+        text += f" {_call(safest)} had the mildest worst case, {_times(worst[safest])} as long."
+    return text
 
 
-def _cell(value: float, digits: int = 1) -> str:
-    return f"{value:.{digits}f}" if np.isfinite(value) else "cap"
+def _when_to_shuffle(times: pd.DataFrame) -> str:
+    speedups = times["cyclic"] / times["shuffled"]
+    if not speedups.max() > ORDER_MATTERS:
+        return ""
+    return (
+        '**If neighbouring rows may be alike, take `"shuffled"`.** It was '
+        f"{_times(speedups.max())} as fast as cyclic on {_name(speedups.idxmax())}, and nowhere "
+        f"took more than {_times(max(1, 1 / speedups.min()))} as long."
+    )
+
+
+def _when_to_be_greedy(times: pd.DataFrame) -> str:
+    greedy = ["GK", "RGRK"]
+    speedups = times.drop(columns=greedy).min(axis=1) / times[greedy].min(axis=1)
+    clear = speedups[speedups > LEVEL]
+    if clear.empty:
+        return ""
+    return (
+        "**Be greedy if the residual sits in a few rows.** The faster of GK and RGRK beat the "
+        f"cyclic method, the shuffled one and SKM's default on {_factors(clear)}."
+    )
+
+
+def _when_to_sample(tall_times: pd.DataFrame) -> str:
+    speedups = tall_times["GK"] / tall_times[f"SKM {DEFAULT}"]
+    if not speedups.min() > LEVEL:
+        return ""
+    return (
+        "**On a tall matrix whose rows are all equally useful, look at only a few in each step.** "
+        f'`"skm"` with its default sample beat GK on {_factors(speedups)}.'
+    )
+
+
+def _when_to_scale(times: pd.DataFrame) -> str:
+    speedup = (times["GK"] / times["RGRK"]).get("scaled", np.nan)
+    if not speedup > LEVEL:
+        return ""
+    return (
+        '**If the rows differ in length, scale them before you use `"gk"`, or take `"rgrk"`.** '
+        f"On the scaled problem RGRK was {_times(speedup)} as fast as GK."
+    )
 
 
 def _times(factor: float) -> str:
-    return f"{factor:.{int(factor < 10)}f} times" if 0 < factor < np.inf else "countless times"
+    if not 0 < factor < np.inf:
+        return "countless times"
+    return f"{factor:.1f} times" if factor < 10 else f"{factor:.0f} times"
 
 
 def _name(problem: str) -> str:
@@ -232,11 +197,11 @@ def _name(problem: str) -> str:
 
 
 def _factors(factors: pd.Series) -> str:
-    items = factors.sort_values(ascending=False).items()
-    return page.listed(
-        (f"{_name(name)} ({_times(factor)})" for name, factor in items), "no problem"
-    )
+    descending = factors.sort_values(ascending=False)
+    items = [f"{_name(problem)} ({_times(factor)})" for problem, factor in descending.items()]
+    return page.listed(items, "no problem")
 
 
 def _call(column: str) -> str:
+    """Return the name by which `solve` knows the method of a column of `by_method`."""
     return f'`"{column.split()[0].lower()}"`'

@@ -24,10 +24,11 @@ ROUND = 0.01
 
 
 class _Local(Case):
-    """A regular matrix, with solutions that are zero but for ten neighbouring unknowns."""
+    """A nonsingular matrix, with solutions that are zero but for ten neighbouring unknowns."""
 
     def draw(self, seed: int, *labels: object) -> Problem:
-        rng, x = stream(seed, self.name, "problem", *labels), np.zeros(self.shape[1])
+        rng = stream(seed, self.name, "problem", *labels)
+        x = np.zeros(self.shape[1])
         start = rng.integers(len(x) - 10)
         x[start : start + 10] = rng.standard_normal(10)
         return Problem(self.matrix, self.matrix @ x, x)
@@ -54,33 +55,51 @@ def run(
 ) -> pd.DataFrame:
     """Run every method once on each draw. `sample` is how many rows a step looks at, or 0.
 
-    A sample of m or more is GK, so it is left to GK's row.
+    A sample of m or more is GK, so it is left to GK's record.
     """
     draws = inputs.as_positive_count(draws, "draws")
     sizes = sorted({1, DEFAULT, *(inputs.as_positive_count(s, "a sample") for s in samples)})
     if not cases:
         raise ValueError("there is no problem to run")
-    rows = []
+    records = []
     for case in counted(cases):
-        m = case.shape[0]
-        field = {
-            ("skm", size): runner.compiled("skm", protocol, sample=size)
-            for size in sizes
-            if size < m
-        }
-        field |= {
-            (name, m * TABLE[name].greedy): runner.compiled(name, protocol) for name in OTHERS
-        }
+        solvers = _solvers(case.shape[0], sizes, protocol)
         schedule = runner.fresh_draws(case, protocol.seed, draws)
-        for entry, draw, outcome in runner.run_rounds(field, schedule, protocol, ROUND):
-            if entry[0] == "gk" and not (outcome.converged and outcome.iterations):
+        turns = runner.run_rounds(solvers, schedule, protocol, ROUND)
+        for (method, sample), draw, outcome in turns:
+            if method == "gk" and not (outcome.converged and outcome.iterations):
                 raise ValueError(
                     f"GK is the yardstick, but on {case.name} it stopped "
                     "at the cap or at the start: change maxiter or the tolerance"
                 )
-            rows.append((case.name, case.source, case.fingerprint, *entry, draw, *outcome[:3]))
-    head = ["problem", "source", "fingerprint", "method", "sample", "run"]
-    return pd.DataFrame(rows, columns=[*head, *runner.Run._fields[:3]])
+            records.append(
+                {
+                    "problem": case.name,
+                    "source": case.source,
+                    "fingerprint": case.fingerprint,
+                    "method": method,
+                    "sample": sample,
+                    "run": draw,
+                    "iterations": outcome.iterations,
+                    "converged": outcome.converged,
+                    "seconds": outcome.seconds,
+                }
+            )
+    return pd.DataFrame(records)
+
+
+def _solvers(
+    m: int, sizes: Sequence[int], protocol: Protocol
+) -> dict[tuple[str, int], runner.Call]:
+    """Return the solvers for a matrix of m rows, by method and the rows that a step looks at."""
+    solvers = {}
+    for size in sizes:
+        if size < m:
+            solvers["skm", size] = runner.compiled("skm", protocol, sample=size)
+    for method in OTHERS:
+        looked_at = m if TABLE[method].greedy else 0
+        solvers[method, looked_at] = runner.compiled(method, protocol)
+    return solvers
 
 
 def gain(sample: int) -> float:
