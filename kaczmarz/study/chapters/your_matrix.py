@@ -1,4 +1,4 @@
-"""The study on a reader's own matrix."""
+"""The study on a matrix that the reader supplies."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -24,7 +24,7 @@ def load(
     seed: int,
     options: Mapping[str, Any] | None = None,
 ) -> tuple[Case, pd.DataFrame]:
-    """Return the case for a file or a name, with b from `rhs` if given, and its properties.
+    """Return the case for a file or a name, with b from the file `rhs` if any, and its properties.
 
     `options` holds the notebook's parameters for reading files. What was skipped, and every doubt,
     is shown on the page.
@@ -58,7 +58,8 @@ def _request(wanted: str, parameters: Mapping[str, Any]) -> files.Request:
     prefix = "" if wanted == "A" else "rhs_"
     options: dict[str, Any] = {}
     for name in "header", "index", "layout", "variable":
-        if (value := parameters.get(prefix + name)) in (None, ""):
+        value = parameters.get(prefix + name)
+        if value in (None, ""):
             continue
         if name in ("header", "index"):
             word = inputs.as_choice(str(value).lower(), prefix + name, ("true", "false"))
@@ -66,7 +67,8 @@ def _request(wanted: str, parameters: Mapping[str, Any]) -> files.Request:
         options[name] = value
 
     def spell(name: str, value: object) -> str:
-        return f"`-p {prefix}{name} {str(value).lower() if isinstance(value, bool) else value}`"
+        typed = str(value).lower() if isinstance(value, bool) else value
+        return f"`-p {prefix}{name} {typed}`"
 
     return files.Request(wanted, **options, spell=spell)
 
@@ -80,7 +82,10 @@ def _report(name: str, request: files.Request) -> None:
 
 def report_inconsistency(case: Case, seed: int) -> None:
     """Say so if part of the reader's b had to be left out."""
-    if case.b is not None and (gap := norm(case.b - case.draw(seed).b)) > 1e-10 * norm(case.b):
+    if case.b is None:
+        return
+    gap = norm(case.b - case.draw(seed).b)
+    if gap > 1e-10 * norm(case.b):
         page.notice(
             f"Your system is inconsistent: the least residual is {gap / norm(case.b):.1e} of ‖b‖. "
             "This page uses the part of b in the range of A, which has the same least-squares "
@@ -100,9 +105,11 @@ def report_theorem(case: Case, protocol: Protocol) -> None:
         page.notice(f"There was no step to check: the run began at its {check.stopped}.")
         return
     slack = np.median(theorem.decrease_ratios(check, check.step_factors))
+    outcome = "hold" if check.holds else "do not hold"
+    ending = check.stopped.replace("maxiter", "cap")
     page.say(f"""
-        The three bounds **{"hold" if check.holds else "do not hold"}** on the {check.steps:,} steps
-        of this run, which ended at the {check.stopped.replace("maxiter", "cap")}. Here
+        The three bounds of [the theorem](theorem.md) **{outcome}** on the {check.steps:,} steps of
+        one run of GK, which ended at the {ending}. The constants in the bounds are
         λ = {check.lambda_min:.4g}, α = {check.alpha} and β = {check.beta:.4g}. The median step
-        gained {slack:,.1f} times what [the theorem](theorem.md) guarantees.
+        reduced the squared error by {slack:,.1f} times the amount that the theorem guarantees.
     """)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...locations import REFERENCE
 from ..measuring import runner
-from ..measuring.cases import Case, stream
+from ..measuring.cases import Case, Problem, stream
 from ..measuring.published import METHODS
 from ..measuring.settings import Protocol
 from ..storage import archive, records
@@ -19,16 +19,15 @@ from .theorem import CHECKS
 #: How far a count may move where rounding breaks ties; `tie_sensitivity` measures the need.
 TIE_TOLERANCE = 0.25
 
-#: The columns that identify a row, where a file has them.
-_KEYS = (
-    *("problem", "experiment", "variant", "method", "relaxation", "decades", "run"),
-    *("fingerprint", "seed", "tolerance", "theta", "maxiter"),
-)
+#: The columns that name a cell of an experiment, where a file has them.
+_CELL = ("problem", "experiment", "variant", "method", "relaxation", "decades")
+#: With these, they identify a record.
+_KEYS = (*_CELL, "run", "fingerprint", "seed", "tolerance", "theta", "maxiter")
 #: The counts of steps that are compared, and the outcomes that must be equal in any case.
 _COUNTS = ("iterations", "steps")
 _OUTCOMES = ("converged", "same_path", "violations", *CHECKS)
 _ENVIRONMENT = ("numpy", "scipy", "numba", "processor", "blas")
-#: The columns that identify a row of each summary, and the figures that are checked in it.
+#: The columns that identify a record of each summary, and the figures that are checked in it.
 _SUMMARIES = {
     "tables": (["problem", "method"], ["paper_it", "paper_cpu", "it", "it_mean", "it_sd"]),
     "ratios": (["problem", "rival"], ["paper_ratio", "ratio_mean", "log_sd", "z"]),
@@ -61,13 +60,19 @@ class Report:
             f"Compared {self.exact:,} records exactly and {self.approximate:,} within "
             f"{TIE_TOLERANCE:.0%}, where rounding breaks ties."
         )
-        cause = f"{len(self.differences)} different" if self.differences else "nothing was compared"
-        return "\n".join([*lines, "PASSED" if self.passed else f"FAILED: {cause}"])
+        if self.passed:
+            lines.append("PASSED")
+        elif self.differences:
+            lines.append(f"FAILED: {len(self.differences)} different")
+        else:
+            lines.append("FAILED: nothing was compared")
+        return "\n".join(lines)
 
 
 def verify(results: Path, reference: Path = REFERENCE) -> Report:
     """Compare every run with the same run of the reference, and the summaries with the runs."""
-    report, table_runs = Report(), []
+    report = Report()
+    table_runs = []
     for name in archive.STUDY:
         path = results / f"{name}.csv"
         if name in ("claims", "matrices"):  # verdicts that rest on timings, and no runs
@@ -76,10 +81,10 @@ def verify(results: Path, reference: Path = REFERENCE) -> Report:
             report.skipped.append(f"{path.name}: not in this build")
             continue
         try:
-            ours = records.read(path)
+            built = records.read(path)
             if name in verdicts.TABLE_RUNS:
-                table_runs.append(ours)
-            _compare(name, ours, archive.load(name, reference), report)
+                table_runs.append(built)
+            _compare(name, built, archive.load(name, reference), report)
         except (ValueError, KeyError, TypeError, OSError) as error:
             report.differences.append(f"{path.name} cannot be compared: {error}")
     for name in _SUMMARIES:
@@ -92,47 +97,59 @@ def verify(results: Path, reference: Path = REFERENCE) -> Report:
     return report
 
 
-def _compare(name: str, ours: pd.DataFrame, theirs: pd.DataFrame, report: Report) -> None:
-    keys = [key for key in _KEYS if key in theirs]
-    ours = ours.astype({key: float for key in ("theta", "tolerance") if key in keys})
-    both = ours.merge(theirs.astype(ours[keys].dtypes), "left", on=keys, suffixes=("", "_ref"))
+def _compare(name: str, built: pd.DataFrame, reference: pd.DataFrame, report: Report) -> None:
+    """Add the comparison of one result file to the report."""
+    both = _matched(name, built, reference, report)
+    if both.empty:
+        return
+    loose = _rounding_matters(both)
+    report.exact += int((~loose).sum())
+    report.approximate += int(loose.sum())
+    cell = [key for key in _CELL if key in reference]
+    for column in (*_COUNTS, *_OUTCOMES):
+        if column not in reference:
+            continue
+        found = both[column].astype(float)
+        expected = both[f"{column}_ref"].astype(float)
+        allowed = (TIE_TOLERANCE * expected).where(loose, 0) if column in _COUNTS else 0
+        agrees = (found - expected).abs() <= allowed
+        for labels, differing in both[~agrees].groupby(cell, sort=False):
+            first = differing.index[0]
+            text = (
+                f"{name}.csv: {', '.join(map(str, labels))}: {column} is {found[first]:g}, "
+                f"the reference has {expected[first]:g}"
+            )
+            if "run" in differing:
+                text += f" in run {differing.at[first, 'run']} ({len(differing)} runs differ)"
+            report.differences.append(text)
+    if "seconds" in both:
+        totals = both.groupby("method")[["seconds", "seconds_ref"]].sum()
+        ratios = totals["seconds"] / totals["seconds_ref"]
+        listed = ", ".join(f"{method} {ratio:.2f}" for method, ratio in ratios.items())
+        report.timings.append(f"{name}.csv: {listed}")
+
+
+def _matched(
+    name: str, built: pd.DataFrame, reference: pd.DataFrame, report: Report
+) -> pd.DataFrame:
+    """Return the records that both sides have, and report the others as not compared.
+
+    The names of the reference's columns end in ``_ref``.
+    """
+    keys = [key for key in _KEYS if key in reference]
+    built = built.astype({key: float for key in ("theta", "tolerance") if key in keys})
+    both = built.merge(reference.astype(built[keys].dtypes), "left", on=keys, suffixes=("", "_ref"))
     unmatched = both["format_ref"].isna()
     if problems := ", ".join(both.loc[unmatched, "problem"].unique()):
         report.skipped.append(
             f"{name}.csv: {unmatched.sum():,} records have a matrix, parameters or run that the "
             f"reference has not: {problems}"
         )
-    if absent := [p for p in theirs["problem"].unique() if p not in set(ours["problem"])]:
+    present = set(built["problem"])
+    if absent := [problem for problem in reference["problem"].unique() if problem not in present]:
         listed = ", ".join(absent) if len(absent) <= 12 else f"{len(absent)} problems"
         report.skipped.append(f"{name}.csv: not run in this build: {listed}")
-    both = both[~unmatched]
-    if both.empty:
-        return
-
-    loose = _rounding_matters(both)
-    report.exact += int((~loose).sum())
-    report.approximate += int(loose.sum())
-    cell = [key for key in keys if key in _KEYS[:6]]
-    for column in (column for column in (*_COUNTS, *_OUTCOMES) if column in theirs):
-        mine, expected = both[column].astype(float), both[f"{column}_ref"].astype(float)
-        allowed = TIE_TOLERANCE * expected * loose * (column in _COUNTS)
-        for labels, rows in both[~((mine - expected).abs() <= allowed)].groupby(cell, sort=False):
-            first = rows.index[0]
-            runs = (
-                f" in run {rows.at[first, 'run']} ({len(rows)} runs differ)"
-                if "run" in rows
-                else ""
-            )
-            report.differences.append(
-                f"{name}.csv: {', '.join(map(str, labels))}: {column} is {mine[first]:g}, "
-                f"the reference has {expected[first]:g}{runs}"
-            )
-    if "seconds" in both:
-        seconds = both.groupby("method")[["seconds", "seconds_ref"]].sum()
-        ratios = (
-            f"{m} {ratio:.2f}" for m, ratio in (seconds.seconds / seconds.seconds_ref).items()
-        )
-        report.timings.append(f"{name}.csv: {', '.join(ratios)}")
+    return both[~unmatched]
 
 
 def _rounding_matters(both: pd.DataFrame) -> pd.Series:
@@ -140,10 +157,13 @@ def _rounding_matters(both: pd.DataFrame) -> pd.Series:
 
     GRK draws from all rows above a threshold, so it does not care which of a tie is larger.
     """
-    elsewhere = np.any([both[c] != both[f"{c}_ref"] for c in _ENVIRONMENT], axis=0)
-    tied = both["fingerprint"].str.startswith("sha256:") if "fingerprint" in both else False
-    is_grk = both["method"] == "grk" if "method" in both else False
-    return pd.Series(elsewhere & tied & np.logical_not(is_grk), both.index)
+    if "fingerprint" not in both:
+        return pd.Series(False, both.index)
+    elsewhere = np.any([both[column] != both[f"{column}_ref"] for column in _ENVIRONMENT], axis=0)
+    matters = both["fingerprint"].str.startswith("sha256:") & elsewhere
+    if "method" in both:
+        matters &= both["method"] != "grk"
+    return matters
 
 
 def _check_summary(path: Path, runs: list[pd.DataFrame], report: Report) -> None:
@@ -152,7 +172,7 @@ def _check_summary(path: Path, runs: list[pd.DataFrame], report: Report) -> None
     found = records.read(path).set_index(keys)
     expected = verdicts.summaries(pd.concat(runs) if runs else None)[path.stem].set_index(keys)
     if len(found) != len(expected):
-        report.differences.append(f"{path.name} has {len(found)} rows, not {len(expected)}")
+        report.differences.append(f"{path.name} has {len(found)} records, not {len(expected)}")
     found = found.reindex(expected.index)
     for column in ("table", *columns, "draws", "verdict"):
         if column == "verdict":
@@ -171,12 +191,14 @@ def tie_sensitivity(cases: Sequence[Case], protocol: Protocol, draws: int) -> pd
     changes = []
     for case in cases:
         for draw in range(draws):
-            A, _, x_star = problem = case.draw(protocol.seed, draw)
+            problem = case.draw(protocol.seed, draw)
+            A, _, x_star = problem
             noise = stream(protocol.seed, case.name, "rounding", draw).standard_normal(len(x_star))
-            disturbed = problem._replace(b=A @ (x_star * (1 + 1e-15 * noise)))
+            disturbed = Problem(A, A @ (x_star * (1 + 1e-15 * noise)), x_star)
             for method in METHODS:
-                count = runner.compiled(method, protocol).count
-                first, second = (count(p, protocol, draw).iterations for p in (problem, disturbed))
-                changes.append((case.name, method, abs(second / first - 1)))
+                solver = runner.compiled(method, protocol)
+                before = solver.count(problem, protocol, draw).iterations
+                after = solver.count(disturbed, protocol, draw).iterations
+                changes.append((case.name, method, abs(after / before - 1)))
     frame = pd.DataFrame(changes, columns=["problem", "method", "change"])
     return frame.pivot_table("change", "problem", "method", "max", sort=False)
