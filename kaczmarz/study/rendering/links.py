@@ -57,7 +57,7 @@ class Links:
                 return f"#{label}"
             if (self.book / f"{page}.md").exists():
                 return self._on_site(f"{page}.html#{label}" if label else f"{page}.html")
-        if to.startswith("results/") and not (self.running and Path(to).exists()):
+        if to.startswith(("results/", "article.pdf")) and not (self.running and Path(to).exists()):
             return self._on_site(to)
         return to
 
