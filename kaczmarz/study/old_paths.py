@@ -95,6 +95,7 @@ NAMES = {
     "benchmark.report.field_table": "chapters.benchmark.presentation.all_solvers_table",
     "benchmark.report.race_table": "chapters.benchmark.presentation.over_gk_table",
     "contest.race.Entrant": "comparison.step_kinds.Examined",
+    "least_squares.race.FIELD": "chapters.least_squares.solvers.SOLVERS",
     "protocol.field": "replication.protocol.solvers",
     "runner.Heat": "measuring.runner.Schedule",
     "runner.race": "measuring.runner.run_rounds",

@@ -9,8 +9,6 @@ from kaczmarz.locations import BOOK
 
 TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
-#: These pages have a formula that a reader must scroll on a phone.
-SCROLLING = {"least-squares", "your-method"}
 #: Lists the formulas that reach beyond the box that holds them.
 CUT_OFF = """formulas => formulas.filter(formula => {
     const box = formula.closest('div.math, p, li, td, dd');
@@ -34,8 +32,7 @@ def test_page(visit, site, name):
     assert page.locator("article figure:not(:has(figcaption))").count() == 0
 
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
-    if name not in SCROLLING:
-        assert page.eval_on_selector_all("article mjx-math", CUT_OFF) == []
+    assert page.eval_on_selector_all("article mjx-math", CUT_OFF) == []
 
     for href in set(
         page.eval_on_selector_all("a[href]", "e => e.map(a => a.getAttribute('href'))")

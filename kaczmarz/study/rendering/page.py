@@ -28,8 +28,8 @@ def begin(profile: str = "paper") -> None:
 def _warn_of(profile: str) -> None:
     if profile != "paper":
         notice(
-            f"This page comes from the {profile} profile, which makes fewer runs and draws than "
-            "the paper's protocol. Its figures are rougher. For the full study run `make book`."
+            f"This page comes from the {profile} profile, which makes fewer runs on fewer random "
+            "instances than the full study. Its figures are rougher. `make book` runs it in full."
         )
 
 

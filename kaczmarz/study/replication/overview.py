@@ -65,7 +65,7 @@ class Overview:
             "Unless residuals tie, GK is the same as Motzkin's classical method.",
         ]
         if slips := len(self.corrections().query("minor")):
-            sentences.append(f"We also list {slips} slips in the paper, which change no result.")
+            sentences.append(f"We also correct {slips} minor slips, which change no result.")
         return " ".join(filter(None, sentences))
 
     def counts_in_short(self) -> str:

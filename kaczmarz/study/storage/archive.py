@@ -30,6 +30,7 @@ BENCHMARK = (
     "bench-complex",
     "bench-options",
     "bench-shapes",
+    "bench-runner",
 )
 _PER_RUN = ["run", "iterations", "converged", "seconds"]
 

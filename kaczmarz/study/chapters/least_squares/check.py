@@ -73,8 +73,8 @@ def table(records: pd.DataFrame) -> pd.DataFrame:
 
 def plot(records: pd.DataFrame) -> None:
     """Plot the slack of every step of both rules."""
-    for axes, mine in plots.each(records.groupby("problem", sort=False), "slack", sharey=True):
-        for row in mine.itertuples():
+    for axes, runs in plots.each(records.groupby("problem", sort=False), "slack", sharey=True):
+        for row in runs.itertuples():
             look = style.dots(row.method, label=RULES[row.method], markersize=2)
             axes.plot(row.slack, zorder=2 + (row.method == "ggs"), **look)
         axes.axhline(1, color=style.INK, linewidth=0.7, label="real = guaranteed")

@@ -18,7 +18,7 @@ from ...rendering import style
 from .problems import gaussian_pair
 
 NAMES = {"ggs": "GGS", "grcd": "GRCD", "lsqr": "LSQR"}
-FIELD = {"ggs": runner.Call("ggs", lstsq), "grcd": runner.Call("grcd", lstsq), "lsqr": Lsqr()}
+SOLVERS = {"ggs": runner.Call("ggs", lstsq), "grcd": runner.Call("grcd", lstsq), "lsqr": Lsqr()}
 #: GGS's steps to RES ≤ 1e-6, in a third party's reproduction of arXiv:2004.03692.
 OUTSIDE = {"1000x50": 126, "1000x100": 322, "3000x150": 383}
 OUTSIDE_TOLERANCE = 1e-6
@@ -32,11 +32,12 @@ def on_gaussians(
     sizes: Sequence[str], draws: int, seed: int, tolerance: float, cap: int
 ) -> pd.DataFrame:
     """Run each solver once on each draw of a consistent system, and on its inconsistent twin."""
-    rows, protocol = [], Protocol(seed, tolerance, maxiter=cap)
+    protocol = Protocol(seed, tolerance, maxiter=cap)
+    rows = []
     for size in sizes:
         for kind in ("consistent", "inconsistent"):
             schedule = runner.Schedule(size, draws, partial(_twin, size, seed, kind))
-            turns = runner.run_rounds(FIELD, schedule, protocol)
+            turns = runner.run_rounds(SOLVERS, schedule, protocol)
             rows += [(size, kind, method, draw, *run[:3]) for method, draw, run in turns]
     return pd.DataFrame(rows, columns=["problem", "kind", "method", "run", *runner.Run._fields[:3]])
 
@@ -87,13 +88,16 @@ def long_runs(problem: Problem, seed: int, tolerance: float, cap: int) -> pd.Dat
     GGS and GRCD go on from the last checkpoint, and their times add up. LSQR starts afresh.
     """
     A, b, x_star = problem
-    rows, least = [], norm(b - A @ x_star)
-    for method, entrant in FIELD.items():
-        entrant.after(A, b, 1)  # warm-up
-        rng, x, done, spent = stream(seed, "long run", method), np.zeros_like(x_star), 0, 0.0
+    least = norm(b - A @ x_star)
+    rows = []
+    for method, solver in SOLVERS.items():
+        solver.after(A, b, 1)  # warm-up
+        rng = stream(seed, "long run", method)
+        x = np.zeros_like(x_star)
+        done, spent = 0, 0.0
 
-        def go(steps: int, entrant: runner.Call = entrant, rng: Any = rng, x: Vector = x) -> None:
-            x[:] = entrant.after(A, b, steps, rng, x)
+        def go(steps: int, solver: runner.Call = solver, rng: Any = rng, x: Vector = x) -> None:
+            x[:] = solver.after(A, b, steps, rng, x)
 
         for steps in _checkpoints(10 if method == "lsqr" else 10_000, cap):
             if method == "lsqr":
