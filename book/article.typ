@@ -25,8 +25,8 @@
 #show link: set text(fill: rgb("#00508c"))
 // The computed sentences are plain text.
 #show "Ax = b": $A x = b$
-#show "A†b": $A^dagger b$
 #show "x⋆": $x_star$
+#show "'": "’"
 #show "1e-6": $10^(-6)$
 #show "x = 1 and 3y = 2": [$x = 1$ and $3 y = 2$]
 
@@ -50,7 +50,8 @@
 #pad(x: 1cm, text(9.3pt)[
   *Abstract.* #data.abstract
 
-  _This is a replication of_ @li2020, _whose authors had no part in it._ #data.protocol.matrices
+  This article replicates the first version of the preprint @li2020. Its authors had no part in
+  the work. #data.protocol.matrices
 ])
 
 = Introduction
@@ -67,8 +68,8 @@ makes three main claims.
 
 The paper supports the last two claims with ten tables of MATLAB experiments. It comes with neither
 code nor random seeds. We wrote the three methods afresh in Python, reran the tables, and compared
-GK's steps one by one with the bounds. This article reports what came out. An online book, built
-from the same results, has all ten tables and a verdict on each smaller claim.
+GK's steps one by one with the bounds. This article reports what came out. A longer book, which
+our repository builds from the same results, has all ten tables and a verdict on each smaller claim.
 
 = The methods
 
@@ -79,22 +80,21 @@ $d_i = abs(r_i) slash norm(a_i)$. A _step_ chooses a row $i$ and projects $x$ on
 
 $ x <- x + r_i / norm(a_i)^2 a_i^*. $ <step>
 
-The star denotes the conjugate transpose. A step reduces the squared error by exactly $d_i^2$.
-Started from zero, the three methods below converge to the solution of least norm,
-$x_star = A^dagger b$. They differ only in how they choose the row.
+Here $a_i^*$ is the conjugate transpose of $a_i$. A step reduces the squared error by exactly $d_i^2$.
+Started from zero, the three methods below converge to $x_star$, the solution of least
+norm. They differ only in how they choose the row.
 
 / GRK: The greedy randomized Kaczmarz method @bai2018 keeps the rows whose squared distance
-  $d_i^2$ is at least the threshold $t$ in @threshold, with $theta = 1 slash 2$. It draws one of
-  them, with probability proportional to $abs(r_i)^2$.
-
-$ t = theta max_j d_j^2 + (1 - theta) norm(r)^2 / norm(A)_F^2 $ <threshold>
+  $d_i^2$ is at least the threshold
+  $t = theta max_j d_j^2 + (1 - theta) norm(r)^2 slash norm(A)_F^2$, with $theta = 1 slash 2$. It
+  draws one of them, with probability proportional to $abs(r_i)^2$.
 
 / RGRK: The relaxed form of GRK @bai2018relaxed allows any $theta$ between 0 and 1. The paper takes
   $theta = 1$, and so do we. RGRK then takes the farthest hyperplane, and needs a random number
   only if several are equally far.
 
 / GK: The greedy Kaczmarz method @li2020 forms the set $cal(R)$ of the rows at which $abs(r_i)$ is
-  largest. If several rows tie, it takes the shortest. Without ties this is the classical
+  largest. If several rows tie, it takes the one of least norm. Without ties this is the classical
   maximal-residual rule, also known as Motzkin's method @agmon1954 @motzkin1954.
 
 GRK and RGRK use the norm of every row in every step, while GK uses only the norms of the rows
@@ -118,12 +118,13 @@ sparse matrices from the SuiteSparse collection @davis2011 @kolodziej2019. The r
 $A$ times a standard normal vector. Each method starts from zero, and stops after 200,000 steps or
 once the squared relative error $norm(x - x_star)^2 slash norm(x_star)^2$ is at most $10^(-6)$. The
 paper reports the number of steps and the time, each as a mean of 50 runs.
+#data.protocol.construction
 
 *Step counts.* Our random numbers are not the authors', so our counts cannot equal theirs. We ask
 instead whether theirs could have been one of ours. For each problem we draw #data.protocol.draws
 random _instances_, each with a new right-hand side and, for the random problems, a new matrix. We
 run each method once on each instance. A published count _agrees_ if it lies within three standard
-deviations of our mean. We use the spread of single instances, because the paper's 50 runs appear to
+deviations of our mean, an interval that we call its _band_. We use the spread of single instances, because the paper's 50 runs appear to
 share one instance: #data.counts.whole published means for GK, which is deterministic, are whole
 numbers.
 
@@ -137,8 +138,9 @@ processor: #data.protocol.machine.
 
 *Deviations.* We depart from the paper in four ways.
 
-- We use Python and not MATLAB. So ratios of times can be compared, but the times themselves cannot.
-- We measure the error against $A^dagger b$, as the paper's theory does. Its experimental section
+- We use Python and not MATLAB. So our times are not comparable with the paper's, and we
+  report only their ratios.
+- We measure the error against the solution of least norm, as the paper's theory does. Its experimental section
   names the random vector from which $b$ is made, which the iterates do not approach unless $A$ has
   full column rank.
 - We skip the zero rows that some of the sparse matrices have, for which $d_i$ is $0 slash 0$.
@@ -149,12 +151,14 @@ processor: #data.protocol.machine.
 
 == Step counts
 
-#data.counts.evidence Chance alone would put #data.counts.chance counts outside their bands.
+#data.counts.evidence
+
 @overview shows all the counts, and @counts gives a sample. In our runs GRK takes
 #data.counts.ranges.grk times as many steps as GK, depending on the problem, and RGRK
 #data.counts.ranges.rgrk times as many.
 
-A single band is a weak test. For instance, #data.counts.mistaken published counts of GK would
+By chance alone, we would expect #data.counts.chance of the counts to lie outside their bands. But a
+single band is a weak test. For instance, #data.counts.mistaken published counts of GK would
 also agree with our runs of RGRK. The ratio of a rival's count to GK's on the same instance is a
 second test, since a hard instance is hard for both. By the same rule, #data.counts.ratios
 published ratios agree with ours.
@@ -193,19 +197,20 @@ We ran GK on the paper's problems, on complex matrices, and on systems built so 
 tie. We also ran it on small integer systems in rational arithmetic, where rounding plays no part.
 #data.theorem.evidence @overview shows this ratio for each problem.
 
-When rows tie, the bound can be sharpened. GK takes the shortest row of $cal(R)_k$, so @bound
+When rows tie, the bound can be sharpened. GK takes the row of least norm in $cal(R)_k$, so @bound
 remains true with that row's squared norm in place of
 $abs(cal(R)_k) sum_(i in cal(R)_k) norm(a_i)^2$. We claim no novelty for this. Nutini et al.
-@nutini2016 had already analysed the maximal-residual rule.
+@nutini2016 had already analysed the maximal-residual rule, and such a bound may be among theirs.
 
 == Time
 
-A time measures a program as much as a method. We therefore coded all three methods in several ways,
-which follow the same rules and differ only in the work that they do. Each of the first five adds
-one kind of work to the one before.
+A time measures a program as much as a method. We therefore coded all three methods in eight ways,
+which follow the same rules and differ only in the work that they do. The first is the most efficient,
+and each of the next four adds one kind of work to the one before.
 
 / lean: Each method does as little as it can in NumPy. The row norms are computed once. GK and RGRK
-  each look for one maximum, and GRK draws one row from its set.
+  each look for one maximum, which at $theta = 1$ gives RGRK the same rows as its printed form. GRK
+  draws one row from its set.
 / norms kept: The row norms are still computed once, but the routines are general. One routine
   serves GRK and RGRK for any $theta$, so RGRK computes a threshold and draws a random number.
 / steps in full: Each step forms every quantity that the printed algorithm names, including a
@@ -213,16 +218,17 @@ one kind of work to the one before.
 / library's draw: The rivals draw their row with NumPy's general sampling function.
 / literal: Each step also recomputes the row norms that it uses.
 
-Three more stand apart. *Norms recomputed* is "norms kept" with only that last change. *Norms as
-typed* recomputes the norms by the obvious but costly formula, which first squares the whole matrix.
+Three more stand apart. *Norms recomputed* is "norms kept", except that each step recomputes the
+row norms. *Norms as typed* does so by the slow formula that one would first type in NumPy, which
+squares the whole matrix.
 *Compiled* is our own solver, compiled with Numba. We chose these implementations after seeing the
 paper's tables, so a match with them would not be a prediction that came true.
 
 *Which method is faster?* #data.time.outcome The speed-ups are #data.time.intervals. They vary with
 the kind of matrix: #data.time.by_kind. @speedups and @times give the other implementations.
 
-We say that GK is faster in an implementation if the interval over all problems lies above 1, and
-the interval for no kind of matrix lies below 1. #data.time.verdicts.join(" ")
+We say that GK is faster in an implementation if the whole interval for all problems together lies
+above 1, unless the whole interval for some kind of matrix lies below 1. #data.time.verdicts.join(" ")
 
 #figure(
   image("time.pdf"),
@@ -258,10 +264,11 @@ the interval for no kind of matrix lies below 1. #data.time.verdicts.join(" ")
 estimate and no verdict. #data.time.size @scatter shows the problems one by one. None of this
 suggests that the authors measured wrongly.
 
-The published times themselves say a little about that code. A rival's _extra time_ is the
-published time of its step less that of GK's. We fitted it by a constant, a term in the number of
-rows, and a term for a _pass_ over all entries of $A$, which recomputing the row norms would need.
-#data.time.published The fit cannot tell which operations lie behind these terms.
+The published times themselves say a little about that code. In the paper a rival's step
+takes longer than GK's, and we call the difference its _extra time_. If the row norms were the whole
+cause, it would be proportional to the number of entries of $A$, like any _pass_ over the matrix. We
+fitted it by such a term, a term in the number of rows, and a constant. #data.time.published The fit
+cannot tell which operations lie behind these terms.
 
 #figure(
   image("scatter.pdf"),
@@ -271,13 +278,13 @@ rows, and a term for a _pass_ over all entries of $A$, which recomputing the row
   ],
 ) <scatter>
 
-== Rows of different lengths
+== Rows of different norms
 
-The rows of a random matrix have nearly the same length, so the largest residual belongs to a
+The rows of a random matrix have nearly the same norm, so the largest residual belongs to a
 hyperplane that is nearly the farthest. That ends if the equations are scaled differently.
 Multiplying an equation by a number changes its residual but not its hyperplane, so it can change
 GK's choice and cannot change RGRK's. #data.row_lengths @scaling shows the effect. The paper does not
-test this case. Dividing each equation by the length of its row removes the effect, and GK then
+test this case. Dividing each equation by the norm of its row removes the effect, and GK then
 takes the farthest hyperplane, as RGRK does.
 
 #figure(
@@ -289,28 +296,29 @@ takes the farthest hyperplane, as RGRK does.
   ],
 ) <scaling>
 
-= Errata
+= Errata and qualifications
 
-We checked #data.errata.judged statements of the paper, and #data.errata.hold hold as they stand.
-Apart from the claims on time, the following need a correction or a condition. We give each in our
-own words, in italics, and begin with those that matter. The numbers of sections and tables below are
-the paper's, and we count its remarks in their order.
+#data.errata.tally The rest follow. The words in italics are our paraphrase of the paper. Section and
+table numbers are the paper's, and we count its remarks in their order.
 
-#for item in data.errata.items [
-  + _#item.claim;_ (#item.where) #item.evidence #item.matters
-]
+#for (minor, opening) in ((false, [These matter.]), (true, [These are slips that change no result.])) {
+  let items = data.errata.items.filter(item => item.minor == minor)
+  if items.len() > 0 {
+    block(sticky: true, strong(opening))
+    list(..items.map(item => [#emph(item.claim) (#item.where) #item.evidence #item.matters]))
+  }
+}
 
 = Conclusion
 
-#data.counts.short #data.theorem.short #data.time.outcome #data.time.literal
+#data.counts.short #data.theorem.short #data.time.outcome #data.time.costlier
 
 Two lessons follow for anyone who compares such methods. First, a step count can be checked by
 others, while a ratio of times can be understood only together with the code that produced it.
-Second, random matrices with rows of nearly equal length hide the difference between the largest
+Second, random matrices with rows of nearly equal norm hide the difference between the largest
 residual and the largest distance, so a comparison should include badly scaled rows.
 
-Our times come from one machine and one language, and we replicate only the first version of the
-preprint. The command `make book` in our repository regenerates every measured number, table and
+Our times come from one machine, one language and one instance of each problem. The command `make book` in our repository regenerates every measured number, table and
 figure in this article.
 
 #show bibliography: set text(9pt)

@@ -11,11 +11,10 @@ from ..measuring.averages import estimate, geometric_mean
 from ..rendering import style
 from ..rendering.page import listed
 from ..replication import controls, overview_figures, verdicts
-from ..replication.claim import HOLDS
 from ..replication.overview import Overview
 from ..replication.timing import figures, findings
 from ..replication.timing.implementations import VARIANTS
-from . import claims, published_times
+from . import published_times
 
 #: The width of the article's text, in inches.
 WIDTH = 6.3
@@ -39,16 +38,21 @@ def _protocol(found: Overview) -> dict[str, str]:
     built = found.runs.loc[found.runs["source"] == "constructed", "problem"].unique()
     matrices = "We ran all of the paper's problems."
     if absent := found.not_run():
-        named = listed(absent) if len(absent) <= 12 else f"{len(absent)} of the paper's problems"
-        matrices = f"This build did not run {named}."
+        named = f": {listed(absent)}" if len(absent) <= len(published.PROPERTIES) else ""
+        matrices = f"We did not run {len(absent)} of the paper's matrices{named}."
+    construction = ""
     if len(built):
-        matrices += f" We built {listed(built)} from the definition, for want of a copy."
+        construction = (
+            f"For want of a copy, we constructed {listed(built)} from a combinatorial definition, "
+            "so the order of rows and columns may differ from the collection's."
+        )
     machine = found.timing.iloc[0]
     return {
         "draws": str(rounds["draws"]),
         "timed_runs": str(found.timing["run"].nunique()),
         "seed": str(machine["seed"]),
         "matrices": matrices,
+        "construction": construction,
         "machine": f"{machine['processor']} ({machine['system']})",
         "software": f"Python {machine['python']}, NumPy {machine['numpy']}, "
         f"SciPy {machine['scipy']} and Numba {machine['numba']}",
@@ -100,7 +104,7 @@ def _time(found: Overview) -> dict[str, Any]:
         "by_kind": "; ".join(by_kind),
         "verdicts": [findings.verdict_in_words(speedups, rival) for rival in verdicts.RIVALS],
         "size": findings.size(speedups),
-        "literal": found.literal_in_short(),
+        "costlier": found.costlier_code(),
         "problems": str(same["problem"].nunique()),
         "published": published_times.explain(published_times.published_steps()),
         "table": lines,
@@ -109,11 +113,9 @@ def _time(found: Overview) -> dict[str, Any]:
 
 
 def _errata(found: Overview) -> dict[str, Any]:
-    tally = claims.tally(found.claims).loc["all"]
     fields = ["where", "claim", "evidence", "matters", "minor"]
     return {
-        "judged": str(tally.sum()),
-        "hold": str(tally.get(HOLDS, 0)),
+        "tally": found.tally(),
         "items": found.corrections()[fields].to_dict("records"),
     }
 

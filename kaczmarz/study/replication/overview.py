@@ -12,8 +12,9 @@ from ..measuring.averages import geometric_mean
 from ..rendering.page import listed
 from ..rendering.style import NAMES
 from . import verdicts
-from .claim import CONDITIONAL, FALSE, NOT_REPRODUCED, NOT_RUN
+from .claim import CONDITIONAL, ESTIMATE, FALSE, HOLDS, NOT_REPRODUCED, NOT_RUN, OBSERVATION
 from .timing import findings
+from .timing.implementations import EFFICIENT
 
 #: The result files that the findings rest on.
 RESULTS = (*verdicts.TABLE_RUNS, "runs-timing", "theorem", "theorem-exact", "scaling", "claims")
@@ -49,23 +50,27 @@ class Overview:
 
     def abstract(self) -> str:
         """Return about 200 words that need no other text."""
-        speedups = published.figures()[["cpu_speedup_1", "cpu_speedup_2"]].to_numpy()
+        over_grk, over_rgrk = (
+            geometric_mean(published.figures()[f"cpu_speedup_{number}"])
+            for number in verdicts.RIVALS.values()
+        )
         sentences = [
             "The Kaczmarz method solves a linear system Ax = b by satisfying one equation in each "
             f"step. In “{TITLE}” (2020), Li and Zhang propose to take the equation with the "
-            "largest residual. They prove that this greedy Kaczmarz method (GK) converges. In "
-            "their MATLAB experiments it needs about as many steps as two earlier methods, greedy "
-            "randomized Kaczmarz (GRK) and its relaxed form (RGRK), but runs "
-            f"{speedups.min():.1f} to {speedups.max():.1f} times as fast. We repeated the "
-            "experiments in Python, without the authors' code.",
+            "largest residual, and prove that this greedy Kaczmarz method (GK) converges. In "
+            "their MATLAB experiments it needs about as many steps as two rivals, greedy "
+            "randomized Kaczmarz (GRK) and its relaxed form (RGRK), and is on average "
+            f"{over_grk:.1f} and {over_rgrk:.1f} times as fast. We repeated the experiments in "
+            "Python, without their code.",
             self.counts_in_short(),
             self.theorem_in_short(),
             findings.outcome(self.speedups),
-            self.literal_in_short(),
-            "Unless residuals tie, GK is the same as Motzkin's classical method.",
+            self.costlier_code(),
         ]
-        if slips := len(self.corrections().query("minor")):
-            sentences.append(f"We also correct {slips} minor slips, which change no result.")
+        if round(self._growth()["gk"]) > round(self._growth()["rgrk"]):
+            sentences.append("Unlike RGRK, GK slows down when the equations are unevenly scaled.")
+        if self.corrections()["minor"].any():
+            sentences.append("We also correct some minor slips, which change no result.")
         return " ".join(filter(None, sentences))
 
     def counts_in_short(self) -> str:
@@ -87,12 +92,20 @@ class Overview:
             f"{_share(agreeing, len(self.judged))} lie within three standard deviations of our "
             "mean."
         )
-        drifts = verdicts.drift(self.summary).query("significant")["relative"]
-        for method, drift in drifts.items():
+        if absent := self.not_run():
+            text += f" The other counts belong to {len(absent)} matrices that we did not run."
+        drift = verdicts.drift(self.summary)
+        if drift.empty:
+            return text
+        gaps = listed(
+            f"{abs(gap):.1%} {'higher' if gap > 0 else 'lower'} for {NAMES[method]}"
+            for method, gap in drift["relative"].items()
+        )
+        text += f" On the random matrices, the paper's counts are on average {gaps}."
+        if methods := [NAMES[method] for method in drift.index[drift["significant"]]]:
             text += (
-                f" On the random matrices, the paper's counts for {NAMES[method]} are on average "
-                f"{abs(drift):.0%} {'above' if drift > 0 else 'below'} ours. That is more than "
-                "chance would explain, and we do not know the cause."
+                f" For {listed(methods)} this gap is more than chance would explain, at over "
+                "three standard errors. We do not know its cause."
             )
         return text
 
@@ -111,43 +124,60 @@ class Overview:
         """Give the evidence on the theorem, and say how cautious it is."""
         slack = self.survey.loc[self.survey["family"] != "large ties", "slack"]
         return (
-            f"We compared {self.survey['steps'].sum():,} steps on {len(self.survey)} problems with "
-            f"the theorem's bounds, and another {self.exact['steps'].sum():,} steps in exact "
-            f"arithmetic. We found {self.violations() or 'no'} violations. Apart from "
-            "systems that we built so that many residuals tie, a typical step removes "
+            f"We compared {self.survey['steps'].sum():,} steps on {len(self.survey)} problems, the "
+            "paper's and some of our own, with the theorem's bounds. We checked another "
+            f"{self.exact['steps'].sum():,} steps in exact arithmetic. We found "
+            f"{self.violations() or 'no'} violations. Apart from systems that we built so that "
+            "many residuals tie, a typical step removes "
             f"{slack.min():,.0f} to {slack.max():,.0f} times as much of the squared error as the "
             "theorem guarantees, depending on the problem."
         )
 
-    def literal_in_short(self) -> str:
-        """Set the literal transcription's speed-ups beside the paper's, if it was timed."""
+    def costlier_code(self) -> str:
+        """Say how far GK's lead grows in the implementations that waste work, if any was timed."""
         same = findings.comparable(self.speedups)
-        literal = same[same["variant"] == "literal"]
-        if literal.empty:
+        wasteful = same[~same["variant"].isin(EFFICIENT)]
+        if wasteful.empty:
             return ""
-        means = literal.groupby("rival")[["speedup", "paper"]].agg(geometric_mean)
-        ours = listed(f"{means.at[rival, 'speedup']:.1f}" for rival in verdicts.RIVALS)
-        theirs = listed(f"{means.at[rival, 'paper']:.1f}" for rival in verdicts.RIVALS)
+        means = wasteful.groupby(["rival", "variant"])["speedup"].agg(geometric_mean)
+        leads = listed(f"{means[rival].max():.1f}" for rival in verdicts.RIVALS)
         return (
-            "When they are transcribed literally, GRK and RGRK do avoidable work, and GK's mean "
-            f"speed-ups over them are {ours}, where the paper has {theirs}."
+            "In versions of our code that do avoidable work in each step, GK's average lead rises "
+            f"to as much as {leads} times."
         )
 
     def row_lengths(self) -> str:
         """Say what scaling the equations does to the steps of GK and of RGRK."""
-        means = self.scaling.pivot_table("iterations", "decades", "method")
-        growth = means.iloc[-1] / means.iloc[0]
+        growth = self._growth()
         problem = self.scaling["problem"].iloc[0].replace("x", "×")
         effects = [
-            f"{NAMES[method]} took {growth[method]:.1f} times as many steps as before"
+            f"{NAMES[method]} took on average {growth[method]:.1f} times as many steps as before"
             if round(growth[method], 1) != 1
             else f"{NAMES[method]} took as many steps as before"
             for method in ("gk", "rgrk")
         ]
         return (
             f"We multiplied the equations of a random {problem} system by factors spread over "
-            f"{means.index[-1]:g} powers of ten. {', while '.join(effects)}."
+            f"{self.scaling['decades'].max():g} powers of ten. {', while '.join(effects)}."
         )
+
+    def _growth(self) -> pd.Series:
+        """Return each method's mean steps under the most uneven scaling, over those under none."""
+        means = self.scaling.pivot_table("iterations", "decades", "method")
+        return means.iloc[-1] / means.iloc[0]
+
+    def tally(self) -> str:
+        """Say how many claims hold, and what becomes of the others."""
+        judged = self.claims[~self.claims["verdict"].isin([OBSERVATION, ESTIMATE])]
+        holding = (judged["verdict"] == HOLDS).sum()
+        text = (
+            f"We checked {len(judged)} statements of the paper, and {holding} hold as they stand."
+        )
+        on_time = judged["link"].isin(findings.LINKS.values()) & (judged["verdict"] != HOLDS)
+        if on_time.any():
+            verb = "is" if on_time.sum() == 1 else "are"
+            text += f" Of the others, {on_time.sum()} {verb} about time, and discussed above."
+        return text
 
     def corrections(self) -> pd.DataFrame:
         """Return the claims that do not hold as stated, those that matter first.

@@ -33,7 +33,12 @@ def test_the_claims_have_the_kinds_of_verdict_that_their_evidence_allows():
     def verdict(words):
         return judged.loc[judged["claim"].str.contains(words), "verdict"].item()
 
-    for words in ("GK always takes", "is an equality", "better than RGRK's", "have full rank"):
+    for words in (
+        "takes the longest possible",
+        "is an equality",
+        "better than RGRK's",
+        "have full rank",
+    ):
         assert verdict(words) == "false as stated"
     assert verdict("better than GRK's") == "holds"
     assert verdict("LSQR") == verdict("digits") == "observation"

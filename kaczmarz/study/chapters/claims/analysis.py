@@ -32,14 +32,14 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
     ours, longest = (norm(solve([[1, 0], [0, 3]], [1, 2], m, maxiter=1).x) for m in ("gk", "rgrk"))
     yield Claim(
         "Section 3",
-        "GK always takes the longest possible step.",
+        "GK “always” takes the longest possible step.",
         f"For the equations x = 1 and 3y = 2, its first step from the origin has length "
-        f"{ours:.2f}, where {longest:.2f} is possible. On the paper's problems it took the longest "
+        f"{ours:.2f}, where {longest:.2f} is possible. On the paper's problems GK took the longest "
         f"step in {gk.longest / gk.steps:.0%} of {gk.steps:,} steps.",
         "claims.html#longest-step",
         grade(gk.longest == gk.steps, refuted=ours < longest),
-        "This fails unless all rows have the same length. No theorem or table depends on it, but "
-        "it matters in practice: GK slows down when the rows differ greatly in length.",
+        "The claim can fail if the rows differ in norm. No theorem or table depends on it. But it "
+        "matters in practice, unless each equation is first divided by the norm of its row.",
     )
     yield Claim(
         "Section 3",
@@ -53,15 +53,14 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
     same = (untied["first_largest"] == untied["steps"]).sum()
     yield Claim(
         "Section 3, Remark 3",
-        "GK's rule is new: it joins the maximal-residual and the maximal-distance rule.",
-        "It is new only where residuals tie. Elsewhere it is the maximal-residual rule, which the "
-        "paper credits, and which is known as Motzkin's method. There was no tie on "
-        f"{same} of the {len(runs)} problems. In {gk.steps - gk.first_largest:,} of GK's "
-        f"{gk.steps:,} steps, its rule for ties passed over the first of the tied rows.",
+        "GK's way of choosing an equation is, to the authors' knowledge, new.",
+        "Without ties, GK is known as Motzkin's method. There was no tie on "
+        f"{same} of the {len(runs)} problems, and there was one in {gk.tied:,} of GK's "
+        f"{gk.steps:,} steps.",
         link,
         grade(same == 0, _second_stage_acts()),
-        "This matters for attribution, and changes no result: unless residuals tie, GK is the "
-        "classical maximal-residual method.",
+        "The new part is the rule for ties. Otherwise GK is the classical maximal-residual rule, "
+        "which the paper names as its inspiration. This matters only for attribution.",
     )
     as_printed = len(printed_set(np.array([6.0, 11.0]), np.ones(2), 1.0))
     yield Claim(
@@ -139,12 +138,12 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
     two = np.sum(1 / np.ones(2)) / (1 / np.ones(2).sum())
     yield Claim(
         "Proof",
-        "The last line of each case in the proof is an equality.",
-        "That is true only if one row has the largest residual. If two rows of equal length tie, "
-        f"the decreases on the two sides differ by a factor {two:g}.",
+        "The last step of the theorem's proof is an equality.",
+        "That step replaces a sum of reciprocals, over the tied rows, by the reciprocal of the "
+        f"sum. For two tied rows of equal norm these differ by a factor {two:g}.",
         "claims.html#proof-equality",
         grade(two == 1, refuted=two != 1),
-        "This is a slip. With ≤ in place of = the proof is correct, and the theorem stands.",
+        "With ≤ in place of = the proof is correct, so the theorem stands.",
         minor=True,
     )
     inside = survey["gk_factor"].between(survey["range_low"] - 1e-9, survey["range_high"] + 1e-9)
@@ -157,27 +156,26 @@ def theorem(survey: pd.DataFrame, exact: pd.DataFrame, sweep: pd.DataFrame) -> I
         grade(inside.all()),
     )
     premise = (survey["alpha"] == 1) & (survey["beta_over_shortest"] < 1 + 1e-9)
-    beats_grk, beats_rgrk = (survey.gk_factor < survey[f"{m}_factor"] for m in ("grk", "rgrk"))
+    beats_grk = survey["gk_factor"] < survey["grk_factor"]
     lengths = ([1.0, 1.0], [1.0, 4.0], [1.0, 1.0, 4.0])
     papers = survey["family"].isin(["Gaussian", "SuiteSparse"])
     yield Claim(
         "Remark 5",
-        "If GK meets no tie and takes only shortest rows, its bound is better than GRK's.",
-        "The algebra is right, but the premise is rarely met. It "
-        f"held on {premise[papers].sum()} of the paper's {papers.sum()} problems that were run, "
-        f"and GK's bound was the better on {beats_grk[papers].sum()}.",
+        "In a special case, GK's convergence bound is better than GRK's.",
+        "The algebra is right. The case is that GK meets no tie and takes only rows of least norm. "
+        f"It arose on {premise[papers].sum()} of the paper's {papers.sum()} problems that were "
+        f"run, and GK's bound was the better on {beats_grk[papers].sum()}.",
         "theorem.html#other-factors",
         grade(beats_grk[premise].all() and all(_advantage(rows, 0.5) > 0 for rows in lengths)),
     )
     yield Claim(
         "after Remark 5",
-        "If GK meets no tie and takes only shortest rows, its bound is better than RGRK's.",
-        "If all rows have the same length, the two bounds are equal. GK's is better only if some "
-        "longer row exists and is never chosen. On the paper's problems it was the better on "
-        f"{beats_rgrk[papers].sum()} of {papers.sum()}.",
+        "In a special case, GK's convergence bound is better than RGRK's.",
+        "The case is that GK meets no tie and takes only rows of least norm. If all rows have "
+        "the same norm, the two bounds are then equal.",
         "claims.html#factor-comparison",
         grade(True, refuted=any(_advantage(rows, 1) <= 0 for rows in lengths)),
-        "This is a slip in a side remark, which is right with “no worse” in place of “better”.",
+        "This side remark is right with “no worse” in place of “better”.",
         minor=True,
     )
     means = sweep.pivot_table("iterations", "relaxation", "problem")

@@ -114,15 +114,15 @@ def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
     yield Claim(
         "Section 4",
         "The runs reach the required accuracy, a squared relative error of 1e-6.",
-        "It holds if the error is measured against the solution of least norm, A†b, which "
-        "Section 2 calls x⋆. Section 4 gives that name to the random vector from which b is made, "
-        "and the two agree only if A has full column rank. At 50×1000, the error against "
-        f"the random vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Measured against "
-        f"A†b, {runs['converged'].sum():,} of our {len(runs):,} runs stopped in time.",
+        "Section 2 defines x⋆ as the solution of least norm. Section 4 gives that name to the "
+        "random vector from which the right-hand side is made. At 50×1000 the error against that "
+        f"vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Against the solution of "
+        f"least norm, {runs['converged'].sum():,} of our {len(runs):,} runs, repeats included, "
+        "reach the accuracy.",
         "claims.html#drawn-solution",
         grade(stalled.converged, runs["converged"].all()),
-        "This holds after a slip of notation is mended. Where a system has many solutions, the "
-        "error must be measured against the one of least norm.",
+        "Only the notation needs mending: where a system has many solutions, the error must be "
+        "measured against the one of least norm.",
         minor=True,
     )
     x_star = np.linalg.lstsq(A, A @ z)[0]
@@ -168,13 +168,11 @@ def _matrices(matrices: pd.DataFrame) -> Iterator[Claim]:
         ranks = page.listed(
             f"{c.problem} has rank {c.rank:.0f} of {min(c.m, c.n):.0f}" for c in wrong.itertuples()
         )
-        evidence = f"That is true of {len(listed) - len(wrong)} of the {len(listed)} that we have."
+        evidence = f"That is true of {len(listed) - len(wrong)} of the {len(listed)} that we ran."
         matters = ""
         if len(wrong):
             evidence += f" But {ranks}."
-            matters = (
-                f"This is a slip in a label, wrong for {len(wrong)} of them. No result changes."
-            )
+            matters = f"The label is wrong for {len(wrong)} of them, which affects no experiment."
         yield Claim(
             f"Table {table}",
             f"The six sparse matrices of the paper's Table {table} {words}.",

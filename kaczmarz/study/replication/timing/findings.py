@@ -3,7 +3,7 @@
 Every function takes the result of `verdicts.speedups`, and keeps GK's two rivals apart.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,8 +24,8 @@ CODED = {
     "lean": "coded efficiently in NumPy",
     "compiled": "compiled",
     "kept": "coded in NumPy with the row norms computed once",
-    "literal": "transcribed literally from the paper",
-    "typed": "coded with a costly formula for the row norms",
+    "literal": "transcribed literally from the paper's pseudocode",
+    "typed": "coded with a slow formula for the row norms",
 }
 
 
@@ -87,7 +87,7 @@ def spell(found: Estimate, digits: int = 2) -> str:
 
 
 def is_faster(cells: pd.DataFrame, column: str = "speedup") -> bool:
-    """Whether the interval over all problems lies above 1, and that of no kind of matrix below."""
+    """Whether GK is clearly faster over all problems, and clearly slower on no kind of matrix."""
     by_kind = [estimate(values) for _, values in cells.groupby("group")[column]]
     return estimate(cells[column]).low > 1 and not any(found.high < 1 for found in by_kind)
 
@@ -101,8 +101,7 @@ def kinds_table(speedups: pd.DataFrame) -> pd.DataFrame:
             line = {"all": spell(estimate(cells["speedup"]))}
             for kind, values in cells.groupby("group", sort=False)["speedup"]:
                 line[kind] = spell(estimate(values))
-            line["GK is faster"] = "yes" if is_faster(cells) else "no"
-            table[f"over {NAMES[rival]}", VARIANTS[variant]] = line
+            table[NAMES[rival], VARIANTS[variant]] = line
     return pd.DataFrame(table).T
 
 
@@ -152,13 +151,13 @@ def published_means(speedups: pd.DataFrame) -> str:
     return page.listed(f"{means[rival]:.1f} over {NAMES[rival]}" for rival in RIVALS)
 
 
-def size(speedups: pd.DataFrame) -> str:
-    """Say how our speed-ups compare in size with the published ones."""
+def size(speedups: pd.DataFrame, named: Sequence[str] = ("lean", "literal", "typed")) -> str:
+    """Say how the speed-ups in some implementations compare in size with the published ones."""
     same = comparable(speedups)
     if same.empty:
         return "None of the paper's problems was timed with the paper's settings."
     text = f"The paper's speed-ups, measured in MATLAB, average {published_means(same)}."
-    for variant in dict.fromkeys([leanest(same), "literal", "typed"]):
+    for variant in named:
         if variant in variants(same):
             ratios = intervals(same, variant, "over_paper")
             text += f" With the methods {CODED[variant]}, ours divided by theirs is {ratios}."
@@ -185,7 +184,7 @@ def claims(speedups: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "Section 4",
         "The speed-up in time is between 1.6 and 7.3.",
-        f"This measures the authors' code, which we do not have. {size(speedups)}",
+        f"This measures the authors' code, which we do not have. {size(speedups, ['literal'])}",
         LINKS["size"],
         ESTIMATE if len(comparable(speedups)) else NOT_RUN,
     )
