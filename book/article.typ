@@ -124,19 +124,19 @@ paper reports the number of steps and the time, each as a mean of 50 runs.
 instead whether theirs could have been one of ours. For each problem we draw #data.protocol.draws
 random _instances_, each with a new right-hand side and, for the random problems, a new matrix. We
 run each method once on each instance. A published count _agrees_ if it lies within three standard
-deviations of our mean, an interval that we call its _band_. We use the spread of single instances, because the paper's 50 runs appear to
-share one instance: #data.counts.whole published means for GK, which is deterministic, are whole
+deviations of our mean, an interval that we call its _band_. We use the spread of single instances,
+because the paper's 50 runs appear to share one instance: #data.counts.whole published means for GK, which is deterministic, are whole
 numbers.
 
 *Times.* We take one instance of each problem, and make #data.protocol.timed_runs timed runs of each
 method on it. The methods take turns, on one thread, and the clock stops while the error is
 measured. GK's _speed-up_ over a rival is the rival's time divided by GK's, and we take its median
 over the runs. We then report the geometric mean over the problems. The range in parentheses after a
-mean is its 95% confidence interval, from Student's $t$ for the logarithms. It describes the
+mean is its 95% confidence interval, from Student's distribution for the logarithms. It describes the
 variation among problems, and not among machines. We used #data.protocol.software, on this
 processor: #data.protocol.machine.
 
-*Deviations.* We depart from the paper in four ways.
+*Deviations.* We depart from the paper in four main ways.
 
 - We use Python and not MATLAB. So our times are not comparable with the paper's, and we
   report only their ratios.
@@ -157,7 +157,7 @@ processor: #data.protocol.machine.
 #data.counts.ranges.grk times as many steps as GK, depending on the problem, and RGRK
 #data.counts.ranges.rgrk times as many.
 
-By chance alone, we would expect #data.counts.chance of the counts to lie outside their bands. But a
+By chance alone, the expected number of counts outside their bands is #data.counts.chance. But a
 single band is a weak test. For instance, #data.counts.mistaken published counts of GK would
 also agree with our runs of RGRK. The ratio of a rival's count to GK's on the same instance is a
 second test, since a hard instance is hard for both. By the same rule, #data.counts.ratios
@@ -200,13 +200,13 @@ tie. We also ran it on small integer systems in rational arithmetic, where round
 When rows tie, the bound can be sharpened. GK takes the row of least norm in $cal(R)_k$, so @bound
 remains true with that row's squared norm in place of
 $abs(cal(R)_k) sum_(i in cal(R)_k) norm(a_i)^2$. We claim no novelty for this. Nutini et al.
-@nutini2016 had already analysed the maximal-residual rule, and such a bound may be among theirs.
+@nutini2016 had already analysed the maximal-residual rule, and we have not compared our bound with their full text.
 
 == Time
 
 A time measures a program as much as a method. We therefore coded all three methods in eight ways,
-which follow the same rules and differ only in the work that they do. The first is the most efficient,
-and each of the next four adds one kind of work to the one before.
+which follow the same rules and differ only in the work that they do. The first five form a
+ladder, on which each adds one kind of work to the one before. Some of that work slows GK too.
 
 / lean: Each method does as little as it can in NumPy. The row norms are computed once. GK and RGRK
   each look for one maximum, which at $theta = 1$ gives RGRK the same rows as its printed form. GRK
@@ -222,13 +222,13 @@ Three more stand apart. *Norms recomputed* is "norms kept", except that each ste
 row norms. *Norms as typed* does so by the slow formula that one would first type in NumPy, which
 squares the whole matrix.
 *Compiled* is our own solver, compiled with Numba. We chose these implementations after seeing the
-paper's tables, so a match with them would not be a prediction that came true.
+paper's tables, so a match with those tables would prove little about the authors' code.
 
 *Which method is faster?* #data.time.outcome The speed-ups are #data.time.intervals. They vary with
 the kind of matrix: #data.time.by_kind. @speedups and @times give the other implementations.
 
-We say that GK is faster in an implementation if the whole interval for all problems together lies
-above 1, unless the whole interval for some kind of matrix lies below 1. #data.time.verdicts.join(" ")
+We say that GK is faster in an implementation if the interval for all problems together lies above 1.
+We also require that GK is not clearly slower on any kind of matrix, as an interval below 1 would show. #data.time.verdicts.join(" ")
 
 #figure(
   image("time.pdf"),
@@ -264,11 +264,11 @@ above 1, unless the whole interval for some kind of matrix lies below 1. #data.t
 estimate and no verdict. #data.time.size @scatter shows the problems one by one. None of this
 suggests that the authors measured wrongly.
 
-The published times themselves say a little about that code. In the paper a rival's step
-takes longer than GK's, and we call the difference its _extra time_. If the row norms were the whole
-cause, it would be proportional to the number of entries of $A$, like any _pass_ over the matrix. We
-fitted it by such a term, a term in the number of rows, and a constant. #data.time.published The fit
-cannot tell which operations lie behind these terms.
+The published times themselves give a hint about that code. In the paper a rival's step takes longer
+than GK's, and we call the difference its _extra time_. Recomputing the row norms needs a _pass_
+over all $m n$ entries of $A$. If that were the whole cause, the extra time would be proportional to
+$m n$. To test this we fitted it by $c_0 + c_1 m + c_2 m n$, whose last term is the cost of the pass.
+#data.time.published The fit cannot tell which operations lie behind its terms.
 
 #figure(
   image("scatter.pdf"),
@@ -298,28 +298,28 @@ takes the farthest hyperplane, as RGRK does.
 
 = Errata and qualifications
 
-#data.errata.tally The rest follow. The words in italics are our paraphrase of the paper. Section and
-table numbers are the paper's, and we count its remarks in their order.
+#data.errata.tally The words in italics are our paraphrase of the paper, and the reference after them
+points into the paper, whose remarks we count in their order.
 
-#for (minor, opening) in ((false, [These matter.]), (true, [These are slips that change no result.])) {
+#for (minor, opening) in ((false, [These deserve a reader's attention.]), (true, [These are slips that change no result.])) {
   let items = data.errata.items.filter(item => item.minor == minor)
   if items.len() > 0 {
     block(sticky: true, strong(opening))
-    list(..items.map(item => [#emph(item.claim) (#item.where) #item.evidence #item.matters]))
+    list(..items.map(item => [The paper: #emph(item.claim) (#item.where) #item.evidence #item.matters]))
   }
 }
 
 = Conclusion
 
-#data.counts.short #data.theorem.short #data.time.outcome #data.time.costlier
+#data.counts.short #data.theorem.short #data.time.short
 
 Two lessons follow for anyone who compares such methods. First, a step count can be checked by
 others, while a ratio of times can be understood only together with the code that produced it.
 Second, random matrices with rows of nearly equal norm hide the difference between the largest
 residual and the largest distance, so a comparison should include badly scaled rows.
 
-Our times come from one machine, one language and one instance of each problem. The command `make book` in our repository regenerates every measured number, table and
-figure in this article.
+Our times come from one machine, one language and one instance of each problem. The command
+#box[`make book`] in our repository regenerates every measured number, table and figure in this article.
 
 #show bibliography: set text(9pt)
 #bibliography("references.bib", title: "References", style: "springer-mathphys")

@@ -57,9 +57,13 @@ def typeset(
 
 
 def _bibliography(book: Path) -> str:
-    """Return the book's BibTeX with each arXiv number as an address, which Typst does print."""
+    """Return the book's BibTeX with each preprint as an article in the journal "arXiv:NUMBER".
+
+    Otherwise Typst would print it without its number or without its year.
+    """
     text = (book / "references.bib").read_text("utf-8")
-    return re.sub(r"eprint = \{([\d.]+)\}", r"url = {https://arxiv.org/abs/\1}", text)
+    preprint = r"@misc(\{[^@]*?)eprint = \{([\d.]+)\}"
+    return re.sub(preprint, r"@article\1journal = {arXiv:\2}", text)
 
 
 def _receipts(chapters: Mapping[str, Chapter], out: Output) -> dict[str, dict]:

@@ -43,8 +43,9 @@ def _protocol(found: Overview) -> dict[str, str]:
     construction = ""
     if len(built):
         construction = (
-            f"For want of a copy, we constructed {listed(built)} from a combinatorial definition, "
-            "so the order of rows and columns may differ from the collection's."
+            f"Of the sparse matrices, we had no copy of {listed(built)}, and used the "
+            "combinatorial definition instead. The order of rows and columns may therefore differ "
+            "from the collection's."
         )
     machine = found.timing.iloc[0]
     return {
@@ -104,7 +105,7 @@ def _time(found: Overview) -> dict[str, Any]:
         "by_kind": "; ".join(by_kind),
         "verdicts": [findings.verdict_in_words(speedups, rival) for rival in verdicts.RIVALS],
         "size": findings.size(speedups),
-        "costlier": found.costlier_code(),
+        "short": found.time_in_short(),
         "problems": str(same["problem"].nunique()),
         "published": published_times.explain(published_times.published_steps()),
         "table": lines,

@@ -14,7 +14,6 @@ from ..rendering.style import NAMES
 from . import verdicts
 from .claim import CONDITIONAL, ESTIMATE, FALSE, HOLDS, NOT_REPRODUCED, NOT_RUN, OBSERVATION
 from .timing import findings
-from .timing.implementations import EFFICIENT
 
 #: The result files that the findings rest on.
 RESULTS = (*verdicts.TABLE_RUNS, "runs-timing", "theorem", "theorem-exact", "scaling", "claims")
@@ -59,18 +58,17 @@ class Overview:
             f"step. In “{TITLE}” (2020), Li and Zhang propose to take the equation with the "
             "largest residual, and prove that this greedy Kaczmarz method (GK) converges. In "
             "their MATLAB experiments it needs about as many steps as two rivals, greedy "
-            "randomized Kaczmarz (GRK) and its relaxed form (RGRK), and is on average "
-            f"{over_grk:.1f} and {over_rgrk:.1f} times as fast. We repeated the experiments in "
-            "Python, without their code.",
+            "randomized Kaczmarz (GRK) and its relaxed form (RGRK). It is on average "
+            f"{over_grk:.1f} times as fast as GRK, and {over_rgrk:.1f} times as fast as RGRK. We "
+            "repeated the experiments in Python, without their code.",
             self.counts_in_short(),
             self.theorem_in_short(),
-            findings.outcome(self.speedups),
-            self.costlier_code(),
+            self.time_in_short(),
         ]
         if round(self._growth()["gk"]) > round(self._growth()["rgrk"]):
             sentences.append("Unlike RGRK, GK slows down when the equations are unevenly scaled.")
         if self.corrections()["minor"].any():
-            sentences.append("We also correct some minor slips, which change no result.")
+            sentences.append("We also list some slips, which change no result.")
         return " ".join(filter(None, sentences))
 
     def counts_in_short(self) -> str:
@@ -101,11 +99,14 @@ class Overview:
             f"{abs(gap):.1%} {'higher' if gap > 0 else 'lower'} for {NAMES[method]}"
             for method, gap in drift["relative"].items()
         )
-        text += f" On the random matrices, the paper's counts are on average {gaps}."
+        text += (
+            " An average over many problems can reveal a smaller difference than one count can. "
+            f"On the random matrices, the paper's counts are on average {gaps}."
+        )
         if methods := [NAMES[method] for method in drift.index[drift["significant"]]]:
             text += (
-                f" For {listed(methods)} this gap is more than chance would explain, at over "
-                "three standard errors. We do not know its cause."
+                f" For {listed(methods)} this gap exceeds three standard errors of the average, "
+                "which is more than chance would explain. We do not know its cause."
             )
         return text
 
@@ -133,18 +134,11 @@ class Overview:
             "theorem guarantees, depending on the problem."
         )
 
-    def costlier_code(self) -> str:
-        """Say how far GK's lead grows in the implementations that waste work, if any was timed."""
-        same = findings.comparable(self.speedups)
-        wasteful = same[~same["variant"].isin(EFFICIENT)]
-        if wasteful.empty:
-            return ""
-        means = wasteful.groupby(["rival", "variant"])["speedup"].agg(geometric_mean)
-        leads = listed(f"{means[rival].max():.1f}" for rival in verdicts.RIVALS)
-        return (
-            "In versions of our code that do avoidable work in each step, GK's average lead rises "
-            f"to as much as {leads} times."
-        )
+    def time_in_short(self) -> str:
+        """Say whom GK beats in efficient code, and in the literal transcription if it was timed."""
+        shown = dict.fromkeys([findings.leanest(self.speedups), "literal"])
+        timed = findings.variants(self.speedups)
+        return " ".join(findings.outcome(self.speedups, name) for name in shown if name in timed)
 
     def row_lengths(self) -> str:
         """Say what scaling the equations does to the steps of GK and of RGRK."""
@@ -175,8 +169,9 @@ class Overview:
         )
         on_time = judged["link"].isin(findings.LINKS.values()) & (judged["verdict"] != HOLDS)
         if on_time.any():
-            verb = "is" if on_time.sum() == 1 else "are"
-            text += f" Of the others, {on_time.sum()} {verb} about time, and discussed above."
+            text += f" The finding on time, above, qualifies {on_time.sum()} of the others."
+        if others := len(self.corrections()):
+            text += f" The following {others} need a correction or a qualification."
         return text
 
     def corrections(self) -> pd.DataFrame:

@@ -16,6 +16,7 @@ def test_the_abstract_of_the_reference_results(results):
     assert found.lacking() == ""
     for words in ("step counts reproduce", "holds on every step", "MATLAB", overview.TITLE):
         assert words in found.abstract()
+    assert found.abstract().count("When all three methods are") == 2  # efficient, and literal
     assert found.corrections()["minor"].is_monotonic_increasing
     assert not found.corrections()["claim"].str.contains("less time").any()
 

@@ -55,8 +55,8 @@ def method(census: pd.DataFrame, seed: int) -> Iterator[Claim]:
         "Section 3, Remark 3",
         "GK's way of choosing an equation is, to the authors' knowledge, new.",
         "Without ties, GK is known as Motzkin's method. There was no tie on "
-        f"{same} of the {len(runs)} problems, and there was one in {gk.tied:,} of GK's "
-        f"{gk.steps:,} steps.",
+        f"{same} of the {len(runs)} problems. Of GK's {gk.steps:,} steps on all of them, "
+        f"{gk.tied:,} met a tie.",
         link,
         grade(same == 0, _second_stage_acts()),
         "The new part is the rule for ties. Otherwise GK is the classical maximal-residual rule, "

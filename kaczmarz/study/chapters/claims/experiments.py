@@ -111,18 +111,19 @@ def _protocol(runs: pd.DataFrame, seed: int) -> Iterator[Claim]:
     A = rng.standard_normal((50, 1000))
     z = rng.standard_normal(1000)
     stalled = solve(A, A @ z, x_star=z, maxiter=2000)
+    reached = "all" if runs["converged"].all() else f"only {runs['converged'].sum():,}"
     yield Claim(
         "Section 4",
-        "The runs reach the required accuracy, a squared relative error of 1e-6.",
-        "Section 2 defines x⋆ as the solution of least norm. Section 4 gives that name to the "
-        "random vector from which the right-hand side is made. At 50×1000 the error against that "
+        "The runs reach the required accuracy, measured against the random vector from which the "
+        "right-hand side is made.",
+        "The paper's theory writes x⋆ for the solution of least norm, but its experiments give "
+        "that name to the random vector. At 50×1000 the squared relative error against that "
         f"vector stalls at {(norm(stalled.x - z) / norm(z)) ** 2:.2f}. Against the solution of "
-        f"least norm, {runs['converged'].sum():,} of our {len(runs):,} runs, repeats included, "
-        "reach the accuracy.",
+        f"least norm it falls to the required 1e-6 in {reached} of our runs.",
         "claims.html#drawn-solution",
         grade(stalled.converged, runs["converged"].all()),
-        "Only the notation needs mending: where a system has many solutions, the error must be "
-        "measured against the one of least norm.",
+        "Where a system has many solutions, the methods converge to the one of least norm, and "
+        "not to that vector. The paper's theory says so too, so only a sentence needs mending.",
         minor=True,
     )
     x_star = np.linalg.lstsq(A, A @ z)[0]

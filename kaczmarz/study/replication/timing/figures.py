@@ -50,7 +50,7 @@ def draw_speedups(axes: Axes, speedups: pd.DataFrame, labels: Mapping[str, str])
         for rival, shift in _SHIFTS.items():
             values = select(cells, variant, rival)["speedup"]
             heights = np.full(len(values), place + shift)
-            faint = style.dots(rival, label=None, markersize=2.5, alpha=0.3, mew=0)
+            faint = style.dots(rival, label=None, markersize=3, alpha=0.4, mew=0)
             axes.plot(values, heights, **faint)
             found = estimate(values)
             axes.plot([found.low, found.high], [place + shift] * 2, color=style.INK, linewidth=1.2)

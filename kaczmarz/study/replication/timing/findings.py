@@ -119,9 +119,9 @@ def size_table(speedups: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def outcome(speedups: pd.DataFrame) -> str:
-    """Say in a sentence, with no interval, whom GK beats when no method wastes work."""
-    variant = leanest(speedups)
+def outcome(speedups: pd.DataFrame, variant: str | None = None) -> str:
+    """Say in a sentence whom GK beats in an implementation, by default the `leanest`."""
+    variant = variant or leanest(speedups)
     parts = []
     for rival in RIVALS:
         cells = select(speedups, variant, rival)
