@@ -28,7 +28,7 @@
 #show "x⋆": $x_star$
 #show "'": "’"
 #show "1e-6": $10^(-6)$
-#show "x = 1 and 3y = 2": [$x = 1$ and $3 y = 2$]
+#show "x = 1 and 3y = 2": [#box[$x = 1$] and #box[$3 y = 2$]]
 
 #align(center)[
   #text(16pt, weight: "bold", hyphenate: false, par(justify: false, data.title))
@@ -107,8 +107,8 @@ $A^* A$. If the starting point lies in the range of $A^*$, as zero does, then fo
 $ norm(e_(k+1))^2 <= (1 - lambda / ((m - 1) abs(cal(R)_k) sum_(i in cal(R)_k) norm(a_i)^2))
   norm(e_k)^2. $ <bound>
 
-The theorem's other two bounds are the same for the first step, with $m$ in place of $m - 1$, and a
-bound on $norm(e_k)$ that follows by multiplying the factors.
+For the first step the theorem has $m$ in place of $m - 1$. Its third bound, on $norm(e_k)$, follows
+by multiplying the factors.
 
 = Our protocol and its deviations
 
@@ -208,7 +208,8 @@ A time measures a program as much as a method. We therefore coded all three meth
 which follow the same rules and differ only in the work that they do. The first five form a
 ladder, on which each adds one kind of work to the one before. Some of that work slows GK too.
 
-/ lean: Each method does as little as it can in NumPy. The row norms are computed once. GK and RGRK
+/ lean: This is the code that we call efficient. Each method does as little as it can in NumPy.
+  The row norms are computed once. GK and RGRK
   each look for one maximum, which at $theta = 1$ gives RGRK the same rows as its printed form. GRK
   draws one row from its set.
 / norms kept: The row norms are still computed once, but the routines are general. One routine
@@ -264,11 +265,11 @@ We also require that GK is not clearly slower on any kind of matrix, as an inter
 estimate and no verdict. #data.time.size @scatter shows the problems one by one. None of this
 suggests that the authors measured wrongly.
 
-The published times themselves give a hint about that code. In the paper a rival's step takes longer
+Do the row norms explain the published times? In the paper a rival's step takes longer
 than GK's, and we call the difference its _extra time_. Recomputing the row norms needs a _pass_
-over all $m n$ entries of $A$. If that were the whole cause, the extra time would be proportional to
-$m n$. To test this we fitted it by $c_0 + c_1 m + c_2 m n$, whose last term is the cost of the pass.
-#data.time.published The fit cannot tell which operations lie behind its terms.
+over all $m n$ entries of $A$. We fitted the extra time by $c_0 + c_1 m + c_2 m n$, whose last term is
+the cost of a pass. #data.time.published A pass over the matrix therefore explains only a part of the
+extra time. The fit cannot tell which operations lie behind its terms.
 
 #figure(
   image("scatter.pdf"),
@@ -299,7 +300,7 @@ takes the farthest hyperplane, as RGRK does.
 = Errata and qualifications
 
 #data.errata.tally The words in italics are our paraphrase of the paper, and the reference after them
-points into the paper, whose remarks we count in their order.
+is to the paper. We number its remarks from 1.
 
 #for (minor, opening) in ((false, [These deserve a reader's attention.]), (true, [These are slips that change no result.])) {
   let items = data.errata.items.filter(item => item.minor == minor)

@@ -43,8 +43,8 @@ def _protocol(found: Overview) -> dict[str, str]:
     construction = ""
     if len(built):
         construction = (
-            f"Of the sparse matrices, we had no copy of {listed(built)}, and used the "
-            "combinatorial definition instead. The order of rows and columns may therefore differ "
+            f"Of the sparse matrices, we had no copy of {listed(built)}, and computed the entries "
+            "from a combinatorial definition. The order of rows and columns may therefore differ "
             "from the collection's."
         )
     machine = found.timing.iloc[0]

@@ -58,7 +58,7 @@ class Overview:
             f"step. In “{TITLE}” (2020), Li and Zhang propose to take the equation with the "
             "largest residual, and prove that this greedy Kaczmarz method (GK) converges. In "
             "their MATLAB experiments it needs about as many steps as two rivals, greedy "
-            "randomized Kaczmarz (GRK) and its relaxed form (RGRK). It is on average "
+            "randomized Kaczmarz (GRK) and its relaxed form (RGRK). There it is on average "
             f"{over_grk:.1f} times as fast as GRK, and {over_rgrk:.1f} times as fast as RGRK. We "
             "repeated the experiments in Python, without their code.",
             self.counts_in_short(),
@@ -66,7 +66,10 @@ class Overview:
             self.time_in_short(),
         ]
         if round(self._growth()["gk"]) > round(self._growth()["rgrk"]):
-            sentences.append("Unlike RGRK, GK slows down when the equations are unevenly scaled.")
+            sentences.append(
+                "Unlike RGRK, GK slows down on unevenly scaled equations, unless they are "
+                "normalized first."
+            )
         if self.corrections()["minor"].any():
             sentences.append("We also list some slips, which change no result.")
         return " ".join(filter(None, sentences))
@@ -169,9 +172,9 @@ class Overview:
         )
         on_time = judged["link"].isin(findings.LINKS.values()) & (judged["verdict"] != HOLDS)
         if on_time.any():
-            text += f" The finding on time, above, qualifies {on_time.sum()} of the others."
+            text += f" The finding on time, above, accounts for {on_time.sum()} more."
         if others := len(self.corrections()):
-            text += f" The following {others} need a correction or a qualification."
+            text += f" Here are {others} others that need a correction or a qualification."
         return text
 
     def corrections(self) -> pd.DataFrame:

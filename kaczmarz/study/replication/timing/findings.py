@@ -127,8 +127,7 @@ def outcome(speedups: pd.DataFrame, variant: str | None = None) -> str:
         cells = select(speedups, variant, rival)
         found = estimate(cells["speedup"])
         if is_faster(cells):
-            digits = 1 if found.mean >= 1.1 else 2
-            parts.append(f"is {found.mean:.{digits}f} times as fast as {NAMES[rival]}")
+            parts.append(f"is {found.mean:.2f} times as fast as {NAMES[rival]}")
         elif found.mean <= 1:
             parts.append(f"is no faster than {NAMES[rival]}")
         else:
