@@ -131,7 +131,7 @@ def test_a_cheaper_step_is_not_less_time(timings):
 @pytest.mark.parametrize(
     ("lead", "words"),
     [
-        ({"grk": 1.4, "rgrk": 0.98}, "is 1.4 times as fast as GRK, and is no faster than RGRK."),
+        ({"grk": 1.4, "rgrk": 0.98}, "is 1.40 times as fast as GRK, and is no faster than RGRK."),
         (LEVEL, "and has no clear lead over RGRK."),
         ({"grk": 0.5, "rgrk": 1.04}, "no faster than GRK, and is 1.04 times as fast as RGRK."),
     ],
