@@ -125,8 +125,8 @@ instead whether theirs could have been one of ours. For each problem we draw #da
 random _instances_, each with a new right-hand side and, for the random problems, a new matrix. We
 run each method once on each instance. A published count _agrees_ if it lies within three standard
 deviations of our mean, an interval that we call its _band_. We use the spread of single instances,
-because the paper's 50 runs appear to share one instance: #data.counts.whole published means for GK, which is deterministic, are whole
-numbers.
+because the paper's 50 runs appear to share one instance: #data.counts.whole published means for GK,
+which is deterministic, are whole numbers.
 
 *Times.* We take one instance of each problem, and make #data.protocol.timed_runs timed runs of each
 method on it. The methods take turns, on one thread, and the clock stops while the error is
@@ -140,9 +140,9 @@ processor: #data.protocol.machine.
 
 - We use Python and not MATLAB. So our times are not comparable with the paper's, and we
   report only their ratios.
-- We measure the error against the solution of least norm, as the paper's theory does. Its experimental section
-  names the random vector from which $b$ is made, which the iterates do not approach unless $A$ has
-  full column rank.
+- We measure the error against the solution of least norm, as the paper's theory does. Its
+  experimental section names the random vector from which $b$ is made, which the iterates do not
+  approach unless $A$ has full column rank.
 - We skip the zero rows that some of the sparse matrices have, for which $d_i$ is $0 slash 0$.
 - We cap the threshold $t$ at $max_j d_j^2$. That changes nothing in exact arithmetic, but
   without it rounding can leave no row to choose.
@@ -200,7 +200,8 @@ tie. We also ran it on small integer systems in rational arithmetic, where round
 When rows tie, the bound can be sharpened. GK takes the row of least norm in $cal(R)_k$, so @bound
 remains true with that row's squared norm in place of
 $abs(cal(R)_k) sum_(i in cal(R)_k) norm(a_i)^2$. We claim no novelty for this. Nutini et al.
-@nutini2016 had already analysed the maximal-residual rule, and we have not compared our bound with their full text.
+@nutini2016 had already analysed the maximal-residual rule, and we have not compared our bound with
+their full text.
 
 == Time
 
@@ -209,9 +210,8 @@ which follow the same rules and differ only in the work that they do. The first 
 ladder, on which each adds one kind of work to the one before. Some of that work slows GK too.
 
 / lean: This is the code that we call efficient. Each method does as little as it can in NumPy.
-  The row norms are computed once. GK and RGRK
-  each look for one maximum, which at $theta = 1$ gives RGRK the same rows as its printed form. GRK
-  draws one row from its set.
+  The row norms are computed once. GK and RGRK each look for one maximum, which at $theta = 1$ gives
+  RGRK the same rows as its printed form. GRK draws one row from its set.
 / norms kept: The row norms are still computed once, but the routines are general. One routine
   serves GRK and RGRK for any $theta$, so RGRK computes a threshold and draws a random number.
 / steps in full: Each step forms every quantity that the printed algorithm names, including a
@@ -229,7 +229,8 @@ paper's tables, so a match with those tables would prove little about the author
 the kind of matrix: #data.time.by_kind. @speedups and @times give the other implementations.
 
 We say that GK is faster in an implementation if the interval for all problems together lies above 1.
-We also require that GK is not clearly slower on any kind of matrix, as an interval below 1 would show. #data.time.verdicts.join(" ")
+We also require that GK is not clearly slower on any kind of matrix, as an interval below 1 would show.
+#data.time.verdicts.join(" ")
 
 #figure(
   image("time.pdf"),

@@ -29,7 +29,7 @@ MODULES: dict[str, list[str]] = {
     "benchmark.waits": ["chapters.benchmark.waits"],
     "cases": ["measuring.cases"],
     "claim": ["replication.claim"],
-    "claims": ["chapters.claims"],
+    "claims": ["chapters.claims", "replication.claim"],
     "claims.analysis": ["chapters.claims.analysis"],
     "claims.experiments": ["chapters.claims.experiments"],
     "claims.observations": ["chapters.claims.observations"],

@@ -51,7 +51,6 @@ def _protocol(found: Overview) -> dict[str, str]:
     return {
         "draws": str(rounds["draws"]),
         "timed_runs": str(found.timing["run"].nunique()),
-        "seed": str(machine["seed"]),
         "matrices": matrices,
         "construction": construction,
         "machine": f"{machine['processor']} ({machine['system']})",

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
 HOLDS = "holds"
 CONDITIONAL = "holds with a condition"
 FALSE = "false as stated"
 NOT_REPRODUCED = "not reproduced"
 UNDECIDED = "too scattered to judge"
 NOT_RUN = "not run"
+VERDICTS = (HOLDS, CONDITIONAL, FALSE, NOT_REPRODUCED, UNDECIDED, NOT_RUN)
 #: Stands in place of a verdict, on something that the paper does not assert.
 OBSERVATION = "observation"
 #: Stands in place of a verdict, on a figure that we can estimate but cannot put to a test.
@@ -43,3 +46,12 @@ def grade(
     if not tested:
         return NOT_RUN
     return HOLDS if as_stated else CONDITIONAL if on_condition else NOT_REPRODUCED
+
+
+def tally(claims: pd.DataFrame) -> pd.DataFrame:
+    """Count the verdicts in each part. Estimates and our own observations do not count."""
+    claims = claims[claims["verdict"].isin(VERDICTS)]
+    counts = pd.crosstab(claims["part"], claims["verdict"]).loc[claims["part"].unique()]
+    counts = counts[[verdict for verdict in VERDICTS if verdict in counts]]
+    counts.loc["all"] = counts.sum()
+    return counts.rename_axis(index=None, columns=None)

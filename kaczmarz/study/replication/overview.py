@@ -12,7 +12,7 @@ from ..measuring.averages import geometric_mean
 from ..rendering.page import listed
 from ..rendering.style import NAMES
 from . import verdicts
-from .claim import CONDITIONAL, ESTIMATE, FALSE, HOLDS, NOT_REPRODUCED, NOT_RUN, OBSERVATION
+from .claim import CONDITIONAL, FALSE, HOLDS, NOT_REPRODUCED, NOT_RUN, tally
 from .timing import findings
 
 #: The result files that the findings rest on.
@@ -65,14 +65,15 @@ class Overview:
             self.theorem_in_short(),
             self.time_in_short(),
         ]
-        if round(self._growth()["gk"]) > round(self._growth()["rgrk"]):
+        growth = self._growth()
+        if round(growth["gk"]) > round(growth["rgrk"]):
             sentences.append(
                 "Unlike RGRK, GK slows down on unevenly scaled equations, unless they are "
                 "normalized first."
             )
         if self.corrections()["minor"].any():
             sentences.append("We also list some slips, which change no result.")
-        return " ".join(filter(None, sentences))
+        return " ".join(sentences)
 
     def counts_in_short(self) -> str:
         """Say in a sentence whether the iteration counts reproduce."""
@@ -165,14 +166,14 @@ class Overview:
 
     def tally(self) -> str:
         """Say how many claims hold, and what becomes of the others."""
-        judged = self.claims[~self.claims["verdict"].isin([OBSERVATION, ESTIMATE])]
-        holding = (judged["verdict"] == HOLDS).sum()
+        counts = tally(self.claims).loc["all"]
         text = (
-            f"We checked {len(judged)} statements of the paper, and {holding} hold as they stand."
+            f"We checked {counts.sum()} statements of the paper, and {counts.get(HOLDS, 0)} hold "
+            "as they stand."
         )
-        on_time = judged["link"].isin(findings.LINKS.values()) & (judged["verdict"] != HOLDS)
-        if on_time.any():
-            text += f" The finding on time, above, accounts for {on_time.sum()} more."
+        on_time = self.claims[self.claims["link"].isin(findings.LINKS.values())]
+        if qualified := tally(on_time).loc["all"].drop(HOLDS, errors="ignore").sum():
+            text += f" The finding on time, above, accounts for {qualified} more."
         if others := len(self.corrections()):
             text += f" Here are {others} others that need a correction or a qualification."
         return text

@@ -4,6 +4,7 @@ import pytest
 
 from kaczmarz.locations import REFERENCE
 from kaczmarz.study.chapters import claims
+from kaczmarz.study.replication import claim
 from kaczmarz.study.storage import archive, records
 
 
@@ -42,7 +43,7 @@ def test_the_claims_have_the_kinds_of_verdict_that_their_evidence_allows():
         assert verdict(words) == "false as stated"
     assert verdict("better than GRK's") == "holds"
     assert verdict("LSQR") == verdict("digits") == "observation"
-    tally = claims.tally(judged)
+    tally = claim.tally(judged)
     assert list(tally.index) == ["method", "theory", "experiments", "all"]
     assert (
         tally.loc["all"].sum() == (judged["part"] != "observations").sum() - 1

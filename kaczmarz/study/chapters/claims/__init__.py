@@ -10,15 +10,7 @@ import pandas as pd
 from ....locations import REFERENCE
 from ...rendering import page
 from ...replication import verdicts
-from ...replication.claim import (
-    CONDITIONAL,
-    FALSE,
-    HOLDS,
-    NOT_REPRODUCED,
-    NOT_RUN,
-    OBSERVATION,
-    UNDECIDED,
-)
+from ...replication.claim import CONDITIONAL, FALSE, OBSERVATION
 from ...storage import archive
 from ...storage.provenance import provenance
 from . import analysis, experiments
@@ -29,7 +21,6 @@ EVIDENCE = (
     *verdicts.TABLE_RUNS,
     *("runs-timing", "matrices", "theorem", "theorem-exact", "sweep", "census", "scaling"),
 )
-VERDICTS = (HOLDS, CONDITIONAL, FALSE, NOT_REPRODUCED, UNDECIDED, NOT_RUN)
 
 
 def judge(results: dict[str, pd.DataFrame], race: pd.DataFrame, seed: int) -> pd.DataFrame:
@@ -89,12 +80,3 @@ def _table_row(claim: Any) -> str:
         look = claim.verdict.replace(" ", "-")
         cells.append(f'<span class="verdict {look}">{claim.verdict}</span>')
     return "<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
-
-
-def tally(claims: pd.DataFrame) -> pd.DataFrame:
-    """Count the verdicts in each part. Estimates and our own observations do not count."""
-    claims = claims[claims["verdict"].isin(VERDICTS)]
-    counts = pd.crosstab(claims["part"], claims["verdict"]).loc[claims["part"].unique()]
-    counts = counts[[verdict for verdict in VERDICTS if verdict in counts]]
-    counts.loc["all"] = counts.sum()
-    return counts.rename_axis(index=None, columns=None)
