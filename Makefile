@@ -53,7 +53,7 @@ bench: $(READY) ## Run the benchmark against kaczmarz-algorithms, into build/ben
 		$(BIN)/kaczmarz book --out build/bench --only benchmark -p peer $(PEER) --force $(ARGS)
 
 lab: $(READY) ## Open copies of the notebooks in JupyterLab, in the folder notebooks
-	$(BIN)/python -m kaczmarz.build._lab
+	$(BIN)/python -m kaczmarz.build.lab
 	PATH="$$(cd $(BIN) && pwd):$$PATH" jupyter lab notebooks $(ARGS)
 
 lock: $(READY) ## Maintainers: update requirements.lock from pyproject.toml

@@ -3,9 +3,9 @@
 import importlib
 from types import ModuleType
 
-from .least_squares import lstsq
-from .result import Result, Status, Stop, Trace
-from .solver import METHODS, solve
+from .solver.equations import METHODS, solve
+from .solver.least_squares import lstsq
+from .solver.result import Result, Status, Stop, Trace
 
 __version__ = "0.6.0"
 __all__ = ["METHODS", "Result", "Status", "Stop", "Trace", "lstsq", "solve"]

@@ -27,7 +27,7 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
         scratch.write_bytes(text.encode())
 
 
-def _copy(source: Path, target: Path) -> None:
+def copy(source: Path, target: Path) -> None:
     """Copy a file's contents atomically, creating the folder if need be."""
     target.parent.mkdir(parents=True, exist_ok=True)
     with replacing(target) as scratch:

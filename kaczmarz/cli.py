@@ -23,8 +23,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from . import METHODS, Result, Status, __version__, cli_files, inputs, lstsq, solve
-from .methods import LEAST_SQUARES
+from . import METHODS, Result, Status, __version__, cli_files, lstsq, solve
+from .solver import inputs
+from .solver.methods import LEAST_SQUARES
 
 _BOOK_MODULES = (
     "jupyter_book",
@@ -37,8 +38,6 @@ _BOOK_MODULES = (
 )
 #: The methods that favour large rows, and neglect small ones.
 _SCALE_DEPENDENT = ("gk", "gk-random", "rk", "skm")
-#: For an abbreviation that a release accepted, and that a later flag would make ambiguous.
-_ABBREVIATION = {"help": argparse.SUPPRESS, "default": argparse.SUPPRESS}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -78,8 +77,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", metavar="X_FILE", help="write x here, in the format of the extension")
     add("--json", action="store_true", help="print the summary as JSON")
     cli_files.add_flags(add)
-    add("--o", dest="out", **_ABBREVIATION)
-    add("--s", dest="seed", type=int, **_ABBREVIATION)
 
     add = command("fetch", _fetch)
     add("NAME", nargs="*", help="GD02_a or Pajek/GD02_a; by default the paper's twelve")
@@ -94,7 +91,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--require-matrices", action="store_true", help="fail if a matrix cannot be had")
     add("--repository", default=os.environ.get("KACZMARZ_REPOSITORY", ""), metavar="URL",
         help="the GitHub repository, in place of the one in CITATION.cff")  # fmt: skip
-    add("--r", "--re", dest="repository", **_ABBREVIATION)
 
     for name, run in (("verify", _verify), ("reference", _reference)):
         command(name, run)("--out", type=Path, default=Path("build"), help="a build (build)")
@@ -322,7 +318,7 @@ def _book(arguments: argparse.Namespace) -> int:
 def _verify(arguments: argparse.Namespace) -> int:
     """Compare a build with the committed reference results."""
     _require_book_tools("verify")
-    from .study.replication.verify import verify
+    from .replication.verify import verify
 
     report = verify(arguments.out / "results")
     print(report)
@@ -332,7 +328,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 def _reference(arguments: argparse.Namespace) -> int:
     """Store a build's results as the reference (for maintainers)."""
     _require_book_tools("reference")
-    from .study.chapters import claims
+    from .chapters import claims
     from .study.storage import archive
 
     results = arguments.out / "results"

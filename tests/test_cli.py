@@ -240,12 +240,6 @@ def test_book_says_what_to_install(capsys, monkeypatch):
     assert '".[book]"' in capsys.readouterr().err
 
 
-def test_released_abbreviations_still_work(capsys):
-    assert cli.main(["solve", "A.csv", "--s", "7", "--o", "x.npy"]) == 0
-    assert "(seed 7)" in capsys.readouterr().out
-    assert read_vector("x.npy").shape == (2,)
-
-
 def complaints(capsys, *flags, **texts):
     """Write the files, solve with them, and return what went to stderr."""
     for name, text in texts.items():

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..locations import BOOK
 from ..problems import download
-from ..study.replication import verdicts
+from ..replication import verdicts
 from ..study.storage import records
 from ..study.storage.provenance import ONE_THREAD
 from . import chapters, citation, execute, site, sources, stamps

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from .. import __version__, atomic
-from ..study.chapters import article
+from ..chapters import article
+from ..replication import overview
+from ..replication.timing import findings
 from ..study.rendering.page import listed
-from ..study.replication import overview
-from ..study.replication.timing import findings
 from ..study.storage import provenance, records
 from . import citation, typesetting
 from .chapters import Chapter
@@ -59,7 +59,7 @@ def typeset(
         article.save_figures(found, folder)
         with atomic.replacing(target) as scratch:
             scratch.write_bytes(typesetting.compile_pdf(folder / SOURCE))
-        unsupported = typesetting._quoted(folder / SOURCE, "<unsupported>")
+        unsupported = typesetting.quoted(folder / SOURCE, "<unsupported>")
     _report([*caveats, *(f"Not supported: “{words}”" for words in unsupported)], out)
     return ""
 

@@ -1,16 +1,17 @@
 """The book's notebooks, and the parameters that a profile and the command line give them."""
 
 import ast
-import os
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import jupytext
 from nbformat import NotebookNode
+
+from ..study.parameters import as_list, as_value
 
 #: Parameters that may name a file or folder, relative to where the command was typed.
 PATHS = ("matrix", "rhs", "peer")
@@ -125,7 +126,7 @@ def override(chapters: Sequence[Chapter], key: str, text: str) -> None:
         try:
             value = _convert(text, like=chapter.parameters[key])
         except ValueError as error:
-            raise ValueError(f"{chapter.name}.md: parameter {key} {error}, not {text!r}") from error
+            raise ValueError(f"{chapter.name}.md: parameter {key} {error}") from error
         chapter.parameters[key] = value
         chapter.overrides[key] = text or '""'
         if key in PATHS or (key in COMPARED and chapter.compares_methods):
@@ -157,29 +158,8 @@ def _declaring(key: str, chapters: Sequence[Chapter]) -> list[Chapter]:
     raise ValueError(f"unknown parameter {key!r} for {files}: choose from {', '.join(known)}")
 
 
-def _split(text: str) -> Iterator[str]:
-    """Cut a list at its commas, but not at those in the path of a file that exists."""
-    pieces = text.strip("[] ").split(",")
-    while pieces:
-        for count in range(len(pieces), 0, -1):
-            item = ",".join(pieces[:count]).strip(" '\"")
-            if os.path.isfile(os.path.expanduser(re.sub(r":\w+$", "", item))):
-                break
-        yield item
-        del pieces[:count]
-
-
 def _convert(text: str, like: Any) -> Any:
-    """Read text as the type of the value it replaces. No parameter is negative."""
+    """Read text as the type of the value it replaces."""
     if isinstance(like, list):
-        return [_convert(item, like[0] if like else "") for item in _split(text) if item]
-    if isinstance(like, str):
-        return text
-    kind = "a whole number" if isinstance(like, int) else "a number"
-    try:
-        number = int(text) if text.isdecimal() else float(text)
-        if not 0 <= number < float("inf") or type(like)(number) != number:
-            raise ValueError
-    except ValueError:
-        raise ValueError(f"must be {kind}, at least 0") from None
-    return type(like)(number)
+        return as_list(text, type(like[0]) if like else str)
+    return as_value(text, type(like))

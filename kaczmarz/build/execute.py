@@ -46,14 +46,14 @@ def receipt_name(chapter: Chapter) -> str:
     return f"results/chapters/{chapter.name}.json"
 
 
-def _receipt(chapter: Chapter, out: Output) -> dict[str, Any]:
+def read_receipt(chapter: Chapter, out: Output) -> dict[str, Any]:
     return json.loads((out.root / receipt_name(chapter)).read_text("utf-8"))
 
 
 def is_current(chapter: Chapter, stamp: str, out: Output) -> bool:
     """Whether the chapter has finished with this stamp, and its files are as it left them."""
     try:
-        receipt = _receipt(chapter, out)
+        receipt = read_receipt(chapter, out)
         return receipt["stamp"] == stamp and all(
             stamps.checksum(out.root / name) == digest for name, digest in receipt["files"].items()
         )
@@ -70,7 +70,7 @@ def run(
         work = Path(temporary, "work")
         (work / "notebooks").mkdir(parents=True)
         for name in (given := stamps.inputs(chapter, out)):
-            atomic._copy(out.root / name, work / name)
+            atomic.copy(out.root / name, work / name)
         env = os.environ | env | {"IPYTHONDIR": temporary}
         env.pop("MPLBACKEND", None)  # figures must be drawn inline
 

@@ -64,7 +64,7 @@ class Output:
             outdated = set(self.files(owner)) - set(names)
             self._record(owner, [*names, *outdated])  # first, so an interruption disowns nothing
             for name in names:
-                atomic._copy(source / name, self.root / name)
+                atomic.copy(source / name, self.root / name)
             for name in outdated:
                 if (self.root / name).resolve().is_relative_to(self.root.resolve()):
                     (self.root / name).unlink(missing_ok=True)

@@ -21,7 +21,7 @@ from ..locations import PACKAGE
 from ..study.rendering.links import CODE, Links, page_texts
 
 #: Files of the package that chapters quote, by the name that they have among the pages.
-QUOTED = {"_reference.py.txt": PACKAGE / "reference.py"}
+QUOTED = {"_reference.py.txt": PACKAGE / "solver" / "reference.py"}
 
 _INJECTED = "# This build's parameters. They replace the defaults above, so make changes here."
 _FENCE = re.compile(

@@ -19,7 +19,7 @@ from .. import atomic
 from ..study.rendering.page import listed
 from . import article, cff, citation, plain, sources
 from .chapters import Chapter, code, declared
-from .execute import BuildFailed, _receipt, say
+from .execute import BuildFailed, read_receipt, say
 from .output import Output, tree
 
 #: The branch on which the publishing workflow puts the executed notebooks, and their folder.
@@ -47,13 +47,13 @@ def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: st
         _run_sphinx(source, temporary)
 
         for name, page in pages.items():  # in place of Sphinx's copy, which is in MyST
-            revision = citation.revision(_receipt(chapters[name], out)["commit"])
+            revision = citation.revision(read_receipt(chapters[name], out)["commit"])
             offered = plain.offered(page, name, book, github, revision)
             nbformat.write(offered, built / "html" / "_sources" / f"{name}.ipynb")
         downloads = [name for owner in [*chapters, "summary"] for name in out.files(owner)]
         for name in downloads:
             if name.endswith((".csv", ".tex")) and (out.root / name).exists():
-                atomic._copy(out.root / name, built / "html" / name)
+                atomic.copy(out.root / name, built / "html" / name)
         (built / "html" / ".nojekyll").touch()
         out.publish("html", built, [f"html/{name}" for name in tree(built / "html")])
 
@@ -81,7 +81,7 @@ def _stage(
     skipped |= {path.name for path in book.glob("*.ipynb")}  # Sphinx would take one for the page
     for path in book.rglob("[!.]*"):  # file by file: a read-only install must not pass on its modes
         if path.is_file() and not skipped & set(path.relative_to(book).parts):
-            atomic._copy(path, source / path.relative_to(book))
+            atomic.copy(path, source / path.relative_to(book))
     for name, chapter in chapters.items():
         if name in pages:
             link = f'<a href="_sources/{name}.ipynb" download>Download this page as a notebook</a>'
@@ -91,7 +91,7 @@ def _stage(
         else:
             atomic.write_text(source / f"{name}.md", _placeholder(chapter))
     for name, path in plain.QUOTED.items():
-        atomic._copy(path, source / name)
+        atomic.copy(path, source / name)
     atomic.write_text(source / "_parameters.txt", _parameter_tables(chapters))
 
 
@@ -154,7 +154,7 @@ def _page(chapter: Chapter, out: Output) -> nbformat.NotebookNode:
     for key in ("papermill", "jupytext"):
         notebook.metadata.pop(key, None)
 
-    overrides = _receipt(chapter, out)["overrides"]
+    overrides = read_receipt(chapter, out)["overrides"]
     if changed := ", ".join(f"{key} = {text}" for key, text in overrides.items()):
         text = html.escape(
             " ".join(f"Run with {changed} in place of the profile's values.".split())

@@ -7,9 +7,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ..chapters import your_matrix
 from ..locations import PACKAGE, REFERENCE
 from ..problems import collection, measured
-from ..study.chapters import your_matrix
 from ..study.comparison import loading
 from ..study.measuring import cases, published
 from .chapters import Chapter, code

@@ -24,7 +24,7 @@ def compile_pdf(source: Path) -> bytes:
     return pdf
 
 
-def _quoted(source: Path, label: str) -> list[str]:
+def quoted(source: Path, label: str) -> list[str]:
     """Return, as plain text, the words that each piece of metadata with this label holds."""
     found = typst.query(source, label, field="value", ignore_system_fonts=True)
     texts = [" ".join(_plain(words).split()) for words in json.loads(found)]

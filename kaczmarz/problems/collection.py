@@ -19,7 +19,6 @@ from .. import atomic
 from .catalogue import PAPER_MATRICES, Record
 from .constructions import CONSTRUCTIONS
 from .download import PLAIN_NAME, DownloadError, downloaded
-from .download import network_is_down as network_is_down
 from .files import read_matrix
 
 Source = Literal["folder", "cache", "download", "constructed"]
@@ -237,7 +236,7 @@ def store(file: Path, path: Path, receipt: dict[str, Any] | None = None) -> None
     try:
         if receipt:
             atomic.write_text(path.with_suffix(".json"), json.dumps(receipt) + "\n")
-        atomic._copy(file, path)
+        atomic.copy(file, path)
     except OSError as error:
         raise DownloadError(
             f"the cache cannot be written ({error.strerror}); KACZMARZ_CACHE moves it"

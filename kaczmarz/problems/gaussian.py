@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from ..linalg import Vector
+from ..solver.linalg import Vector
 
 
 def gaussian(m: int, n: int, rng: np.random.Generator) -> tuple[np.ndarray, Vector, Vector]:

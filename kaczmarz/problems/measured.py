@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..linalg import Vector
+from ..solver.linalg import Vector
 from . import download
 from .collection import MatrixUnavailable, cache_folder, sha256, store
 from .files import read_matrix, read_vector

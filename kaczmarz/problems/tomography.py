@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..inputs import as_positive_count
+from ..solver.inputs import as_positive_count
 
 #: The phantom's ellipses on [-1, 1]²: added density, centre, half-axes, tilt in degrees.
 _ELLIPSES = (

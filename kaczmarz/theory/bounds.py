@@ -6,7 +6,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..linalg import Vector
+from ..solver.linalg import Vector
 
 
 def step_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:

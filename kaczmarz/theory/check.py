@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import inputs, reference
-from ..linalg import EPS, Vector, abs_sq, norm, shifted
-from ..system import System, prepare
+from ..solver import inputs, reference
+from ..solver.linalg import EPS, Vector, abs_sq, norm, shifted
+from ..solver.system import System, prepare
 from . import bounds
 from .spectrum import RowSpace, row_space, small_matrix
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..linalg import is_sparse
-from ..system import prepare
+from ..solver.linalg import is_sparse
+from ..solver.system import prepare
 from .spectrum import MAX_ENTRIES, TooLarge
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs import as_matrix
-from ..linalg import EPS, Vector, is_sparse
+from ..solver.inputs import as_matrix
+from ..solver.linalg import EPS, Vector, is_sparse
 
 #: The largest m · n, and the largest m · n · min(m, n), for which the SVD is attempted.
 MAX_ENTRIES = 25 * 10**6

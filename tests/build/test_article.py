@@ -14,7 +14,7 @@ import kaczmarz
 from kaczmarz.build import BuildFailed, article, chapters, citation
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK, PACKAGE
-from kaczmarz.study.replication import overview
+from kaczmarz.replication import overview
 from kaczmarz.study.storage import archive, provenance, records
 
 PLAN = chapters.plan(BOOK, "paper")

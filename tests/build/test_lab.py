@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_markdown_cell, new_output
 
-from kaczmarz.build import _lab, chapters, plain
+from kaczmarz.build import chapters, lab, plain
 from kaczmarz.locations import BOOK
 
 CHAPTER = """---
@@ -31,14 +31,14 @@ def refresh(tmp_path):
 
     def write(title):
         (tmp_path / "only.md").write_text(CHAPTER.replace("TITLE", title), "utf-8")
-        _lab.write_copies(tmp_path / "notebooks", tmp_path)
+        lab.write_copies(tmp_path / "notebooks", tmp_path)
         return tmp_path / "notebooks/only.ipynb"
 
     return write
 
 
 def test_the_copies_are_the_downloads_with_the_papers_parameters(tmp_path):
-    _lab.write_copies(tmp_path)
+    lab.write_copies(tmp_path)
     for name, chapter in chapters.plan(BOOK, "paper").items():
         copy = nbformat.read(tmp_path / f"{name}.ipynb", 4)
         download = plain.offered(chapter.notebook, name, BOOK, "")

@@ -20,8 +20,8 @@ from kaczmarz.build import article, chapters
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK, PACKAGE
 from kaczmarz.problems.constructions import CONSTRUCTIONS
+from kaczmarz.replication import overview, verdicts
 from kaczmarz.study.measuring import published
-from kaczmarz.study.replication import overview, verdicts
 from kaczmarz.study.storage import archive, records
 
 PAPER = pd.read_csv(published.FILE, index_col="problem")

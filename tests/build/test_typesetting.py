@@ -7,7 +7,7 @@ import pytest
 from kaczmarz.build import BuildFailed, article, chapters, typesetting
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK
-from kaczmarz.study.replication import overview
+from kaczmarz.replication import overview
 from kaczmarz.study.storage import archive, records
 
 

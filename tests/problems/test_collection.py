@@ -14,10 +14,10 @@ from kaczmarz.problems.collection import (
     cache_folder,
     fetch,
     find,
-    network_is_down,
     suitesparse,
 )
 from kaczmarz.problems.constructions import mycielskian
+from kaczmarz.problems.download import network_is_down
 
 REAL_MATRICES = os.environ.get("KACZMARZ_MATRICES")
 

@@ -24,9 +24,9 @@ from kaczmarz.problems.collection import (
     cache_folder,
     fetch,
     find,
-    network_is_down,
 )
 from kaczmarz.problems.constructions import mycielskian
+from kaczmarz.problems.download import network_is_down
 
 RELEASED = dict(download.LIMITS)
 INDEX = "/files/ssstats.csv"

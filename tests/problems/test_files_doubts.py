@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+from kaczmarz.chapters import your_matrix
 from kaczmarz.problems.files import AmbiguousFileWarning, Request, read, read_matrix, read_vector
-from kaczmarz.study.chapters import your_matrix
 from kaczmarz.study.rendering import page
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from kaczmarz import solve, theory
-from kaczmarz.study.replication.theorem import product_misfit
+from kaczmarz.replication.theorem import product_misfit
 from kaczmarz.theory import check_exactly, check_theorem1
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ...inputs import _disagree
+from ...solver.inputs import disagree
 
 
 class AmbiguousFileWarning(UserWarning):
@@ -50,7 +50,7 @@ class Request:
     def pair(self, matrix: "Request", axis: int = 0) -> None:
         """Record a doubt if this vector is labelled otherwise than the matrix's rows or columns."""
         labels = max(self.axes, key=len)  # it may be one column or one row
-        if _disagree(matrix.axes[axis], labels):
+        if disagree(matrix.axes[axis], labels):
             self.doubts.append(
                 f"its labels are not those of the {('rows', 'columns')[axis]} of A in their order, "
                 "and it is paired with A by position; reorder it, or if the positions are right, "

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import inputs
-from ...custom import Function
+from ...solver import inputs
+from ...solver.custom import Function
 from ..measuring.progress import show
 from ..measuring.settings import Protocol
 from ..measuring.stopping import Criterion, Measure
@@ -172,7 +172,7 @@ def experiment(
         assert folder is not None
         so_far = Experiment(methods, results, missing, proposed)
         # Until the last problem, a file of an earlier experiment may yet be replaced.
-        (so_far.save if len(so_far.problems) == len(found) else so_far._write)(folder)
+        (so_far.save if len(so_far.problems) == len(found) else so_far.write)(folder)
 
     if folder is not None:  # a bad path should show before the long wait
         Path(folder).expanduser().mkdir(parents=True, exist_ok=True)

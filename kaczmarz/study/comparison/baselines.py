@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from ...linalg import EPS, Matrix, Vector, abs_sq, row_norms_sq
-from ...methods import by_length
+from ...solver.linalg import EPS, Matrix, Vector, abs_sq, row_norms_sq
+from ...solver.methods import by_length
 from ..measuring.lean import row_operations
 
 

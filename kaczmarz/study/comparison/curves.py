@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...linalg import Vector
+from ...solver.linalg import Vector
 from ..rendering.plots import QUANTILES
 
 #: The first step is recorded for this many levels of the measure.

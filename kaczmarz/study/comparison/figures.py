@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FormatStrFormatter, NullFormatter, PercentFormatter
 
-from ...methods import TABLE
+from ...solver.methods import TABLE
 from ..rendering import plots, style
 from . import summary
 from .curves import median_curve

@@ -12,10 +12,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ... import inputs
-from ...custom import Function
 from ...locations import PACKAGE
 from ...problems import files
+from ...solver import inputs
+from ...solver.custom import Function
 from ..measuring import cases, published
 from ..measuring.cases import Case
 from . import supplied

@@ -1,7 +1,7 @@
 """The methods that an experiment knows by name: the built-in ones, and the baselines."""
 
-from ...custom import Function
-from ...methods import TABLE
+from ...solver.custom import Function
+from ...solver.methods import TABLE
 from ..measuring import lean
 from .baselines import cgls, fdbk, mwrk, rek
 

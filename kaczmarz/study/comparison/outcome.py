@@ -10,9 +10,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ... import atomic, inputs
-from ...custom import Function
-from ...linalg import Vector
+from ... import atomic
+from ...solver import inputs
+from ...solver.custom import Function
+from ...solver.linalg import Vector
 from ..rendering import latex, paper_layout, style
 from ..storage import records
 from . import caveats, figures, summary, tables
@@ -150,13 +151,13 @@ class Experiment:
         and the three figures as PDF. Files of the same names are replaced. A warning names any
         tables of an earlier experiment that are not, and it is left to you to delete them.
         """
-        written = self._write(folder)
+        written = self.write(folder)
         others = sorted(path.name for path in {*written[0].parent.iterdir()} - {*written})
         if stale := ", ".join(name for name in others if re.fullmatch(_TABLE_FILE, name)):
             inputs.warn(f"{folder} also holds tables that are not from this experiment: {stale}")
         return written
 
-    def _write(self, folder: str | PathLike[str]) -> list[Path]:
+    def write(self, folder: str | PathLike[str]) -> list[Path]:
         folder = Path(folder).expanduser()
         written = []
         criterion = self.results.criterion
@@ -238,7 +239,7 @@ class Experiment:
     def _column(self, problem: str, over: str) -> dict[paper_layout.Key, str]:
         results = self.results
         if results.on_budget:
-            runs = tables._runs_on(results, problem, over)
+            runs = tables.runs_on(results, problem, over)
             cells = tables.budget_column(runs, self.names, results.criterion.label)
         else:
             cells = tables.column(self._means_on(problem), self.names, self.pairs, over)

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...custom import Diverged, Function, Walk
-from ...linalg import Vector, shifted
-from ...system import System
+from ...solver.custom import Diverged, Function, Walk
+from ...solver.linalg import Vector, shifted
+from ...solver.system import System
 from ..measuring import clock
 from ..measuring.problem import Problem
 from ..measuring.runner import Run, Stepping

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ... import inputs
-from ...custom import Function, Walk
-from ...linalg import Matrix, Vector, norm, row
+from ...solver import inputs
+from ...solver.custom import Function, Walk
+from ...solver.linalg import Matrix, Vector, norm, row
 from ..measuring import runner
 from ..measuring.cases import Case, stream
 from ..measuring.problem import Problem
@@ -85,7 +85,7 @@ class Examined(Replayed):
 
     def run(self, problem: Problem, protocol: Protocol, rng: Any) -> runner.Run:
         """Run, and name the problem in any error."""
-        with inputs._noting(f"on {self.case.title}"):
+        with inputs.noting(f"on {self.case.title}"):
             run = super().run(problem, protocol, rng)
         start = run.history[0][0]
         if not math.isclose(start, self.tried.pop(problem, start)):
@@ -102,7 +102,7 @@ class Examined(Replayed):
 
     def _rows_taken(self, problem: Problem, protocol: Protocol) -> list[int]:
         self.rows = []
-        with inputs._noting(f"on {self.case.title}"):
+        with inputs.noting(f"on {self.case.title}"):
             # One pass, which sees each step whatever `every` is.
             run = runner.Stepping.run(self, problem, protocol, stream(0))
         if callable(self.criterion.measure):

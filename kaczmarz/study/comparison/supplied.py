@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import inputs
-from ...custom import identical, read_only
-from ...linalg import Matrix, Vector, norm
-from ...system import prepare, row_sizes
+from ...solver import inputs
+from ...solver.custom import identical, read_only
+from ...solver.linalg import Matrix, Vector, norm
+from ...solver.system import prepare, row_sizes
 from ..measuring.cases import Case, stream
 from ..measuring.problem import Problem, Unsolved
 
@@ -58,7 +58,7 @@ class Drawn(Case):
 
     def draw(self, seed: int, *labels: object) -> Problem:
         """Call the function, with a random stream that belongs to this draw."""
-        with inputs._noting(f"raised by the function that draws problem {self.label!r}"):
+        with inputs.noting(f"raised by the function that draws problem {self.label!r}"):
             made = self.function(stream(seed, NAME, "function", *labels))
         new = fixed(self.label, made)
         if self.latest is None or not identical(self.latest.matrix, new.matrix):

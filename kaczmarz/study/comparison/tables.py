@@ -94,14 +94,14 @@ def budget_column(runs: pd.DataFrame, names: Mapping[str, str], measure: str) ->
     return cells
 
 
-def _runs_on(results: Results, problem: str, over: str) -> pd.DataFrame:
+def runs_on(results: Results, problem: str, over: str) -> pd.DataFrame:
     runs = results.runs
     return runs[(runs["problem"] == problem) & (runs["experiment"] == summary.RUN_KINDS[over])]
 
 
 def sample(results: Results, problem: str, over: str) -> tuple[str, str]:
     """Say of what, and of how many, a problem's means `over` the "runs" or the "draws" are."""
-    count = f"{_runs_on(results, problem, over)['run'].nunique():,}"
+    count = f"{runs_on(results, problem, over)['run'].nunique():,}"
     if over == "runs":
         return "runs on one draw", count
     return "draws", f"{count} of one system" if problem in results.unvaried else count

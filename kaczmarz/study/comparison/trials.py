@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ... import inputs
-from ...custom import Function, identical
-from ...linalg import Vector
+from ...solver import inputs
+from ...solver.custom import Function, identical
+from ...solver.linalg import Vector
 from ..measuring import runner
 from ..measuring.cases import Case
 from ..measuring.problem import Problem

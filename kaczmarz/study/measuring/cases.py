@@ -13,11 +13,12 @@ import pandas as pd
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import lsqr
 
-from ... import inputs, theory
-from ...linalg import Matrix, Vector, is_sparse, norm
+from ... import theory
 from ...problems import collection, files
 from ...problems.gaussian import gaussian
-from ...system import row_sizes
+from ...solver import inputs
+from ...solver.linalg import Matrix, Vector, is_sparse, norm
+from ...solver.system import row_sizes
 from . import published
 from .problem import Problem, Unsolved
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy.sparse.linalg import lsqr
 
-from ...linalg import Matrix, Vector
+from ...solver.linalg import Matrix, Vector
 from .cases import Problem
 from .runner import Call, Run
 from .settings import Protocol

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...custom import Function
-from ...linalg import Matrix, Vector, abs_sq, row_norms_sq
-from ...methods import TABLE, Method, Rule
+from ...solver.custom import Function
+from ...solver.linalg import Matrix, Vector, abs_sq, row_norms_sq
+from ...solver.methods import TABLE, Method, Rule
 
 #: Random numbers are drawn this many at a time.
 BATCH = 256

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...linalg import Matrix, Vector, norm
+from ...solver.linalg import Matrix, Vector, norm
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ... import solve
-from ...custom import Diverged, Function, Walk
-from ...linalg import Matrix, Vector
-from ...result import Result, Trace
-from ...system import System
+from ...solver.custom import Diverged, Function, Walk
+from ...solver.linalg import Matrix, Vector
+from ...solver.result import Result, Trace
+from ...solver.system import System
 from . import clock
 from .cases import Case, Problem, stream
 from .settings import Protocol

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ... import inputs
+from ...solver import inputs
 
 
 @dataclass(frozen=True)

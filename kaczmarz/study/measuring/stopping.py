@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import inputs
-from ...linalg import EPS, Vector, norm, shifted
-from ...system import System, prepare
+from ...solver import inputs
+from ...solver.linalg import EPS, Vector, norm, shifted
+from ...solver.system import System, prepare
 from .problem import Problem
 
 Measure = str | Callable[[Vector, Problem], float]
@@ -149,7 +149,7 @@ class _FunctionTest(_ResidualTest):
         return self.met or lost
 
     def _call(self, x: Vector) -> float:
-        with inputs._noting("raised by the measure, which is called as measure(x, problem)"):
+        with inputs.noting("raised by the measure, which is called as measure(x, problem)"):
             value = self.function(x, self.problem)
         number = value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
         if isinstance(number, bool) or not isinstance(number, numbers.Real):

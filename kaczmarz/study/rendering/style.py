@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...methods import LEAST_SQUARES, TABLE
+from ...solver.methods import LEAST_SQUARES, TABLE
 
 NAMES = {name: method.label for name, method in (TABLE | LEAST_SQUARES).items()}
 #: Colour, dash and marker. Methods take these in the order of their table, so that GGS and GRCD

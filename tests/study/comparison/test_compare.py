@@ -13,15 +13,15 @@ from scipy import stats
 
 import kaczmarz
 from kaczmarz.build import BuildFailed, build_book, chapters, site, stamps
-from kaczmarz.custom import Walk
+from kaczmarz.chapters import your_method
 from kaczmarz.locations import BOOK, PACKAGE
 from kaczmarz.problems.gaussian import sparse_gaussian
+from kaczmarz.replication import protocol
+from kaczmarz.solver.custom import Walk
 from kaczmarz.study import compare, experiment
-from kaczmarz.study.chapters import your_method
 from kaczmarz.study.comparison import loading, step_kinds, summary, trials
 from kaczmarz.study.measuring import cases, clock
 from kaczmarz.study.measuring.stopping import Criterion
-from kaczmarz.study.replication import protocol
 
 PAGE = (BOOK / "your-method.md").read_text("utf-8")
 TYPED = re.search(r"(?s)```python\n(.*?)```", PAGE)[1]

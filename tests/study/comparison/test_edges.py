@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 from kaczmarz import solve
+from kaczmarz.chapters import your_method
 from kaczmarz.locations import PACKAGE
 from kaczmarz.study import Problem, experiment
-from kaczmarz.study.chapters import your_method
 from kaczmarz.study.comparison import curves, loading, named, summary
 from kaczmarz.study.storage import records
 

@@ -10,8 +10,8 @@ from scipy import sparse
 
 import kaczmarz
 from kaczmarz import theory
+from kaczmarz.chapters.benchmark import runner_cost
 from kaczmarz.study import Problem, compare, experiment
-from kaczmarz.study.chapters.benchmark import runner_cost
 from kaczmarz.study.comparison import named
 from kaczmarz.study.measuring import cases
 from kaczmarz.study.storage import records

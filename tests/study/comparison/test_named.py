@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 import kaczmarz
-from kaczmarz import reference
-from kaczmarz.linalg import row_norms_sq
+from kaczmarz.solver import reference
+from kaczmarz.solver.linalg import row_norms_sq
 from kaczmarz.study.comparison import baselines, named
 from kaczmarz.study.measuring import cases
 

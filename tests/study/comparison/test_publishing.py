@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kaczmarz.chapters import your_method
 from kaczmarz.study import Problem, experiment
-from kaczmarz.study.chapters import your_method
 from kaczmarz.study.measuring import cases
 from kaczmarz.study.storage import records
 

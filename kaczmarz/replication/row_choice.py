@@ -1,0 +1,125 @@
+"""Which rows the three rules choose, and what scaling the rows does to them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..solver import reference
+from ..solver.linalg import Vector, abs_sq
+from ..solver.system import System, prepare
+from ..study.measuring import runner
+from ..study.measuring.cases import Case, stream
+from ..study.measuring.progress import counted
+from ..study.measuring.published import METHODS
+from ..study.measuring.settings import Protocol
+from ..study.rendering import plots, style
+from .scaled_rows import scaled
+
+#: What the census adds up over the steps of a run. A step's length is in units of the longest.
+_TALLIED = ("steps", "longest", "first_largest", "tied", "candidates", "length")
+
+
+def printed_set(r: Vector, norms_sq: Vector, theta: float) -> Vector:
+    """Return V_k, or U_k for θ = ½, by the formulas as printed. Rounding can leave it empty."""
+    r_sq = abs_sq(r)
+    residual_sq = np.linalg.norm(r) ** 2
+    epsilon = theta / residual_sq * (r_sq / norms_sq).max() + (1 - theta) / norms_sq.sum()
+    return np.flatnonzero(r_sq >= epsilon * residual_sq * norms_sq)
+
+
+def _steps(
+    system: System, method: str, protocol: Protocol, rng: np.random.Generator
+) -> Iterator[tuple[Vector, reference.Step]]:
+    """Yield each step of a run to the protocol's tolerance, with the residual before it."""
+    x = system.x0.copy()
+    r = system.b
+    x_star = system.x_star
+    assert x_star is not None
+    walk = reference.steps(method, system.A, system.b, x, system.norms_sq, 1.0, rng)
+    goal = protocol.tolerance * abs_sq(x_star).sum()
+    for _ in range(protocol.maxiter):
+        if abs_sq(x - x_star).sum() <= goal:
+            return
+        step = next(walk)
+        yield r, step
+        assert step.residual is not None
+        r = step.residual
+
+
+def _tally(
+    system: System, method: str, protocol: Protocol, rng: np.random.Generator
+) -> dict[str, float]:
+    """Count the steps of one run that are of each kind, and add up their lengths and set sizes."""
+    tally: dict[str, float] = dict.fromkeys(_TALLIED, 0)
+    for r, step in _steps(system, method, protocol, rng):
+        r_sq = abs_sq(r)
+        distances_sq = r_sq / system.norms_sq
+        tally["steps"] += 1
+        tally["candidates"] += len(step.candidates)
+        tally["length"] += np.sqrt(distances_sq[step.row] / distances_sq.max())
+        if distances_sq[step.row] >= (1 - 1e-12) * distances_sq.max():
+            tally["longest"] += 1
+        if step.row == r_sq.argmax():
+            tally["first_largest"] += 1
+        if len(step.candidates) > 1:
+            tally["tied"] += 1
+    return tally
+
+
+def census(cases: Sequence[Case], protocol: Protocol) -> pd.DataFrame:
+    """Count, for each case and method, the steps that are the longest, or the largest residual."""
+    records = []
+    for case in counted(cases):
+        problem = case.draw(protocol.seed)
+        system = prepare(problem.A, problem.b, x_star=problem.x_star)
+        labels = {"problem": case.name, "fingerprint": case.fingerprint, "table": case.table}
+        for method in METHODS:
+            tally = _tally(system, method, protocol, stream(protocol.seed, case.name, method, 0))
+            records.append({**labels, "method": method, "m": case.shape[0], **tally})
+    columns = ["problem", "fingerprint", "table", "method", "m", *_TALLIED]
+    return pd.DataFrame(records, columns=columns)
+
+
+def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
+    """Plot the size of each method's candidate set along one run of that method."""
+    named = [(case.name, case) for case in cases]
+    for axes, case in plots.each(named, "rows in the set", sharey=True):
+        problem = case.draw(protocol.seed)
+        for method, letter in zip(METHODS, "UVR", strict=True):
+            rng = stream(protocol.seed, case.name, method, 0)
+            _, trace = runner.traced(method, problem, protocol, rng, engine="reference")
+            label = rf"$|\mathcal{{{letter}}}_k|$, {style.NAMES[method]}"
+            size = 1.5 if method == "gk" else 3
+            axes.plot(trace.set_sizes, **style.dots(method, label=label, markersize=size))
+        axes.set(yscale="log", xlabel="step")
+
+
+def scaling(case: Case, protocol: Protocol, decades: Sequence[float], draws: int) -> pd.DataFrame:
+    """Multiply each equation by a random factor, and count steps and changes of path."""
+    schedule = runner.fresh_draws(case, protocol.seed, draws)
+    records = []
+    for draw in range(draws):
+        plain = schedule.problem(draw)
+        for method in METHODS:
+            paths = {}
+            for spread in dict.fromkeys([0.0, *decades]):
+                problem = scaled(plain, case.name, protocol.seed, draw, spread)
+                rng = schedule.rng(protocol.seed, method, draw)
+                run, trace = runner.traced(method, problem, protocol, rng)
+                paths[spread] = trace.rows
+                same = np.array_equal(paths[spread], paths[0.0])
+                records.append(
+                    (case.name, method, spread, draw, run.iterations, run.converged, same)
+                )
+    columns = ["problem", "method", "decades", "run", "iterations", "converged", "same_path"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def plot_scaling(records: pd.DataFrame) -> None:
+    """Plot steps against the spread of the row scales: the median and the middle 80% of draws."""
+    figure, (axes,) = style.panels()
+    for method, runs in records.groupby("method", sort=False):
+        plots.band(axes, runs, "decades", method)
+    axes.set(ylim=(0, None), xlabel="spread of the factors, in powers of ten", ylabel="steps")
+    style.legend(figure)

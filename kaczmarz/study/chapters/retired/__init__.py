@@ -1,1 +1,0 @@
-"""What only the notebooks of earlier releases call."""
