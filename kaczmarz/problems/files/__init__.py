@@ -1,6 +1,6 @@
 """Read matrices and vectors from the files people have, and write solutions back."""
 
-from .reading import read, read_matrix, read_vector
+from .reading import read, read_both, read_matrix, read_system, read_vector
 from .request import AmbiguousFileWarning, Request
 from .writing import check_writable, write_vector
 
@@ -9,7 +9,9 @@ __all__ = [
     "Request",
     "check_writable",
     "read",
+    "read_both",
     "read_matrix",
+    "read_system",
     "read_vector",
     "write_vector",
 ]

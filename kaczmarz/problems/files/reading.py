@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
+from ...solver.inputs import disagree
 from . import delimited, harwell_boeing, limits, matlab, matrix_market, numpy_formats, packing, text
 from .request import AmbiguousFileWarning, Request
 from .triplets import assemble
@@ -95,6 +96,50 @@ def read_vector(
     [(1+2j), (3+0j)]
     """
     return _warning(path, Request("b", header, index, None, variable))
+
+
+def read_system(
+    A_file: str | os.PathLike[str],
+    b_file: str | os.PathLike[str] | None = None,
+    *,
+    header: bool | None = None,
+    index: bool | None = None,
+    layout: str | None = None,
+    variable: str | None = None,
+    b_header: bool | None = None,
+    b_index: bool | None = None,
+    b_variable: str | None = None,
+) -> tuple[np.ndarray | sparse.csr_array, np.ndarray | None]:
+    """Read A and b, and check that they belong together."""
+    of_A = Request("A", header, index, layout, variable)
+    of_b = Request("b", b_header, b_index, None, b_variable, spell="b_{}={!r}".format)
+    return read_both(A_file, b_file, of_A, of_b)
+
+
+def read_both(
+    A_file: str | os.PathLike[str],
+    b_file: str | os.PathLike[str] | None,
+    of_A: Request,
+    of_b: Request,
+) -> tuple[Any, Any]:
+    """Do as `read_system` does, and leave notes of what was skipped or chosen in the requests."""
+    A = read(A_file, of_A)
+    if b_file or of_b.variable:
+        b = read(b_file or A_file, of_b)
+    else:
+        try:
+            b = read(A_file, of_b)
+        except ValueError:
+            return A, None
+        if min(A.shape) == 1:
+            return A, None
+    if len(b) != A.shape[0]:
+        raise ValueError(
+            f"{b_file or A_file} has {len(b)} entries, but {A_file} has {A.shape[0]} rows"
+        )
+    if disagree(of_A.axes[0], max(of_b.axes, key=len)):
+        raise ValueError(f"{b_file}: its labels are not those of the rows of A in their order")
+    return A, b
 
 
 def _warning(path: str | os.PathLike[str], request: Request) -> Any:
