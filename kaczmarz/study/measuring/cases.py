@@ -1,4 +1,4 @@
-"""The problems of an experiment, and the random stream of each of its cells."""
+"""The problems of an experiment: a Gaussian shape or one matrix, and what is drawn from it."""
 
 import hashlib
 import math
@@ -15,11 +15,11 @@ from scipy.sparse.linalg import lsqr
 
 from ... import theory
 from ...problems import collection, files
-from ...problems.gaussian import gaussian
 from ...solver import inputs
 from ...solver.linalg import Matrix, Vector, is_sparse, norm
 from ...solver.system import row_sizes
 from . import published
+from .draws import book_problem, stream
 from .problem import Problem, Unsolved
 
 #: A sparse matrix of more places than this is made dense only if LSQR cannot find A†b.
@@ -28,12 +28,6 @@ DENSIFIED = 10**6
 UNEVEN = 1e4
 #: Where that cannot be done, rows or columns that differ by more than this factor get a warning.
 DOUBTFUL = 1e10
-
-
-def stream(seed: int, *cell: object) -> np.random.Generator:
-    """Return a generator that depends on the seed and the cell's labels, and on nothing else."""
-    digest = hashlib.sha256("/".join(map(str, cell)).encode()).digest()
-    return np.random.default_rng([seed, int.from_bytes(digest[:16])])
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +81,9 @@ class Case:
 
     def draw(self, seed: int, *labels: object) -> Problem:
         """Draw a consistent problem. A b that the case holds gives way to its part in A's range."""
-        rng = stream(seed, self.name, "problem", *labels)
         if self.matrix is None:
-            return Problem(*gaussian(*self.shape, rng))
+            return book_problem(*self.shape, seed, *labels)
+        rng = stream(seed, self.name, "problem", *labels)
         A = self.matrix
         if self.b is None:
             b = A @ rng.standard_normal(self.shape[1])
