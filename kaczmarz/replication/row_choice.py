@@ -14,7 +14,7 @@ from ..study.measuring.progress import counted
 from ..study.measuring.published import METHODS
 from ..study.measuring.settings import Protocol
 from ..study.rendering import plots, style
-from .scaled_rows import scaled
+from .rescaling import scaled
 
 #: What the census adds up over the steps of a run. A step's length is in units of the longest.
 _TALLIED = ("steps", "longest", "first_largest", "tied", "candidates", "length")

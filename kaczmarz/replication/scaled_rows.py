@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.sparse import diags_array
 
 from .. import theory
-from ..solver.linalg import Vector, row_norms_sq
+from ..solver.linalg import row_norms_sq
 from ..study.measuring import runner
-from ..study.measuring.cases import Case, Problem, stream
+from ..study.measuring.cases import Case, Problem
 from ..study.measuring.progress import counted
 from ..study.measuring.published import METHODS
 from ..study.measuring.settings import Protocol
 from ..study.rendering import plots, style
 from .repeats import instance
+from .rescaling import normalized, scaled
 from .theorem import CHECKS, decrease_ratios
 
 #: Each problem is drawn at most so many times.
@@ -24,18 +24,6 @@ DRAWS = 3
 CHECKED_STEPS = 1000
 KINDS = ("tall", "wide", "sparse")
 _LABELS = ("problem", "kind", "fingerprint")
-
-
-def scaled(problem: Problem, name: str, seed: int, draw: int, decades: float) -> Problem:
-    """Multiply the equations by factors whose logarithms are uniform over so many decades."""
-    exponents = stream(seed, name, "scales", draw).uniform(-0.5, 0.5, len(problem.b))
-    # NumPy's own power rounds otherwise with AVX-512, and the last digit decides between tied rows.
-    return _multiplied(problem, np.array([10.0**power for power in (decades * exponents).tolist()]))
-
-
-def _multiplied(problem: Problem, factors: Vector) -> Problem:
-    A, b, x_star = problem
-    return Problem(diags_array(factors, format="csr") @ A, factors * b, x_star)
 
 
 def shown(decades: Iterable[float]) -> list[float]:
@@ -57,8 +45,7 @@ def _systems(
     for spread in sorted({0.0, *decades}):
         problem = scaled(plain, case.name, seed, draw, spread)
         yield "scaled", spread, problem
-    norms = np.sqrt(row_norms_sq(problem.A))
-    yield "normalized", spread, _multiplied(problem, 1 / np.where(norms > 0, norms, 1))
+    yield "normalized", spread, normalized(problem)
 
 
 def count_steps(

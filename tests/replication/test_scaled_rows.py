@@ -1,7 +1,5 @@
 """The study of scaled rows, against plain loops and on figures worked by hand."""
 
-import math
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,16 +20,9 @@ def test_the_counts_are_those_of_a_plain_loop(name):
     A, b, x_star = case.draw(1, 0)
     factors = 100 ** cases.stream(1, name, "scales", 0).uniform(-0.5, 0.5, len(b))
     dense = A @ np.eye(A.shape[1])
-    scaled = solve(factors[:, None] * dense, factors * b, x_star=x_star, engine="reference")
+    scaled = solve(factors[:, None] * dense, factors * b, "gk", x_star=x_star, engine="reference")
     assert counts["scaled", "gk", 2] == scaled.iterations > counts["scaled", "gk", 0]
     assert counts["normalized", "gk", 2] == pytest.approx(counts["scaled", "rgrk", 0], rel=0.01)
-
-
-def test_the_factors_do_not_depend_on_numpys_vector_instructions():
-    ones = np.ones(500)
-    factors = scaled_rows.scaled(cases.Problem(ones[:, None], ones), "ones", 1, 0, 6.0).b
-    exponents = cases.stream(1, "ones", "scales", 0).uniform(-0.5, 0.5, 500)
-    assert factors.tolist() == [math.pow(10, 6 * exponent) for exponent in exponents]
 
 
 def runs_of(*problems):
