@@ -4,19 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kaczmarz.chapters.benchmark import (
-    against_lsqr,
-    against_peer,
-    growth,
-    options,
-    presentation,
-    runner_cost,
-    waits,
-)
+from kaczmarz.chapters.benchmark import against_lsqr, against_peer, growth, summary
 from kaczmarz.study.measuring import cases
 
 #: Has the peer's import name, and as much of its interface as the worker uses.
 MOCK_PEER = """
+import warnings
+
 import numpy as np
 
 __version__ = "mock"
@@ -25,6 +19,7 @@ __version__ = "mock"
 class MaxDistance:
     @staticmethod
     def solve(A, b, tol, maxiter):
+        warnings.warn("a warning names the file that it comes from", RuntimeWarning)
         A = A if isinstance(A, np.ndarray) else A.toarray()
         x, norms_sq = np.zeros(A.shape[1]), (A * A).sum(axis=1)
         for _ in range(maxiter):
@@ -42,7 +37,7 @@ def assert_timed(records, *columns):
     assert (np.isfinite(seconds) & (seconds > 0)).all()
 
 
-def test_the_peer_is_timed_in_a_process_of_its_own(tmp_path, monkeypatch):
+def test_the_peer_is_timed_in_a_process_of_its_own(tmp_path, monkeypatch, capfd):
     (tmp_path / "kaczmarz.py").write_text(MOCK_PEER, "utf-8")
     (tmp_path / "kaczmarz_algorithms-0.dist-info").mkdir()
     monkeypatch.setattr(against_peer, "LARGE_STEPS", 100)
@@ -51,6 +46,7 @@ def test_the_peer_is_timed_in_a_process_of_its_own(tmp_path, monkeypatch):
     assert set(records["peer_version"]) == {"mock"}
     assert records["gap"][0] < 1e-12
     assert_timed(records[:1], "peer", "gk", "grk", "rgrk")
+    assert str(tmp_path) not in "".join(capfd.readouterr())
 
 
 def test_a_folder_without_the_peer_is_refused(tmp_path):
@@ -59,41 +55,31 @@ def test_a_folder_without_the_peer_is_refused(tmp_path):
 
 
 def test_lsqr_and_the_direct_solve_are_timed():
-    records = against_lsqr.compare(TALL, seed=1, repeats=1)
+    records = against_lsqr.compare(TALL, ["gk", "cyclic"], seed=1, repeats=1)
     assert_timed(records, "lsqr", "lsqr_whole", "gk", "gk_whole", "cyclic_whole", "direct")
 
 
-def test_growth_and_shapes_are_timed():
-    records = growth.growth(seed=1, repeats=1, max_rows=1000)
-    assert records["problem"].tolist() == ["1000x200", "200x1000"]
-    assert_timed(records, "seconds", "one_step", "product", "peak_bytes")
-    assert_timed(growth.shapes(seed=1, repeats=1, n=8), "seconds", "one_more")
+def test_our_methods_are_held_to_the_test_of_lsqr_and_no_other():
+    A, b = np.diag([1e7, 1]), np.array([2e7, 1])  # the first step meets the test on the residual
+    assert against_lsqr.to_tolerance(A, b, "gk").tolist() == [2, 0]
+    assert against_lsqr.to_tolerance(A, b, "lsqr") == pytest.approx([2, 0], abs=1e-9)
 
 
-def test_the_options_are_timed(monkeypatch):
-    monkeypatch.setattr(options, "case", lambda name: TALL[0])
-    assert_timed(options.complex_data(TALL, seed=1, repeats=1), "reference", "compiled")
-    assert_timed(options.relaxed_and_bounded(seed=1, repeats=1), "plain", "relaxed", "vectors")
+def test_a_solver_that_stops_short_is_not_timed(monkeypatch):
+    monkeypatch.setattr(against_lsqr, "CAP", 3)
+    with pytest.raises(ArithmeticError, match="gk misses the tolerance on 60x8"):
+        against_lsqr.compare(TALL, ["gk"], seed=1, repeats=1)
 
 
-def test_damped_fits_are_timed_and_share_a_file_with_the_options(monkeypatch):
-    monkeypatch.setattr(options, "case", lambda name: TALL[0])
-    monkeypatch.setattr(options, "_WIDE", [(6, 20, 0), (6, 20, 4)])
-    fits, others = options.damped(seed=1, repeats=1), options.relaxed_and_bounded(1, 1)
-    assert_timed(fits, "lstsq", "solve")
-    assert set(fits["group"]) == {"dense", "sparse"} and fits["error"].max() < 1e-4
-    both = pd.concat([others, fits])
-    assert presentation.options_table(both).equals(presentation.options_table(others))
+@pytest.mark.parametrize(("group", "least", "most"), [("tall", 8000, 8000), ("sparse", 1000, 4000)])
+def test_growth_is_timed_and_weighed(group, least, most):
+    record = growth.measure(group, 50, 20, steps=10, seed=1, repeats=1)
+    assert least <= record["matrix_bytes"] <= most
+    assert_timed(pd.DataFrame([record]), "seconds", "one_step", "product", "peak_bytes")
 
 
-def test_both_measures_are_timed_and_share_a_file_with_the_runners_cost():
-    steps = runner_cost.by_measure(seed=1, repeats=1, largest=200)
-    assert_timed(steps, "plain", "error", "residual")
-    both = pd.concat([runner_cost.measure(seed=1, repeats=1, largest=200), steps])
-    assert list(runner_cost.table(both).index) == ["200×50"] * 3
-    assert list(runner_cost.measures_table(both).loc["200×20"].index) == ["RK", "GK", "FDBK"]
-
-
-def test_a_whole_process_is_timed(monkeypatch):
-    monkeypatch.setattr(waits, "MATRICES", {"tiny": waits.MATRICES["tiny"]})
-    assert_timed(waits.waits(repeats=1), "first", "later")
+@pytest.mark.parametrize(
+    ("ratios", "text"), [([0.5, 200], "10.0 (0.5–200.0)"), ([26], "26.0"), ([np.nan], "–")]
+)
+def test_a_range_is_given_only_where_there_is_one(ratios, text):
+    assert summary.mean_and_range(pd.Series(ratios)) == text

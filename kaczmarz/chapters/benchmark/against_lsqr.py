@@ -10,66 +10,53 @@ from scipy.sparse.linalg import lsqr
 from ... import solve
 from ...solver.linalg import Matrix, Vector, is_sparse, norm
 from ...study.measuring import published
-from ...study.measuring.cases import Case, Problem
+from ...study.measuring.cases import Case
 from ...study.measuring.krylov import Lsqr
 from ...study.measuring.progress import counted
 from ...study.measuring.runner import Call, medians
 from ...study.measuring.settings import Protocol
 
-#: Our methods that are timed.
-METHODS = ("gk", "rk", "cyclic", "shuffled", "skm")
-#: The method that stands for each family of problems, chosen before anything was timed.
-CHOSEN = {"tall": "cyclic", "wide": "cyclic", "sparse": "gk"}
+#: A solver that stops by itself does so once ‖b − A x‖ ≤ RTOL ‖b‖.
 RTOL = 1e-6
+#: A cap on the steps that no run should reach.
+CAP = 10**8
+
+
+def compare(cases: Sequence[Case], methods: Sequence[str], seed: int, repeats: int) -> pd.DataFrame:
+    """Time each solver for the steps that RES needs, and as it stops by itself.
+
+    The second time is in the column that ends in "_whole". A solver that stops short is refused.
+    """
+    records = []
+    for case in counted(cases):
+        problem = case.draw(seed)
+        A, b = problem.A, problem.b
+        calls: dict[str, Callable[[], Vector]] = {}
+        for solver in [Lsqr(), *map(Call, methods)]:
+            steps = solver.count(problem, Protocol(0, maxiter=CAP), 0).iterations
+            calls[solver.method] = partial(solver.after, A, b, steps)
+        for method in [*methods, "lsqr"]:
+            calls[f"{method}_whole"] = whole = partial(to_tolerance, A, b, method)
+            if not norm(b - A @ whole()) <= 1.01 * RTOL * norm(b):
+                raise ArithmeticError(f"{method} misses the tolerance on {case.name}")
+        calls["direct"] = partial(_direct, A, b)
+        if not problem.res(_direct(A, b)) <= 1e-6:
+            raise ArithmeticError(f"the direct solve misses the tolerance on {case.name}")
+        labels = {"problem": case.name, "group": published.group(case.table)}
+        records.append(labels | medians(calls, repeats))
+    return pd.DataFrame(records)
+
+
+def to_tolerance(A: Matrix, b: Vector, method: str) -> Vector:
+    """Solve by LSQR or one of our methods, with the same stopping test for all.
+
+    Ours get it as `atol`, since `rtol` would add a test on unit rows, which LSQR does not make.
+    """
+    if method == "lsqr":
+        return lsqr(A, b, atol=0, btol=RTOL, conlim=0, iter_lim=10**6)[0]
+    return solve(A, b, method, rtol=0, atol=RTOL * norm(b), maxiter=CAP, rng=0, engine="compiled").x
 
 
 def _direct(A: Matrix, b: Vector) -> Vector:
     """LAPACK's pivoted QR, which gives A†b for any shape and rank."""
     return lstsq(A.toarray() if is_sparse(A) else A, b, cond=1e-10, lapack_driver="gelsy")[0]
-
-
-def _counted_calls(problem: Problem) -> dict[str, Callable[[], object]]:
-    """Give each solver the steps that RES needs, counted beforehand, and no stopping test."""
-    uncapped = Protocol(0, maxiter=10**8)
-    calls: dict[str, Callable[[], object]] = {}
-    for solver in [Lsqr(), *map(Call, METHODS)]:
-        steps = solver.count(problem, uncapped, 0).iterations
-        calls[solver.method] = partial(solver.after, problem.A, problem.b, steps)
-    return calls
-
-
-def _whole_calls(A: Matrix, b: Vector) -> dict[str, Callable[[], Vector]]:
-    """Let each solver stop by itself, once ‖b − A x‖ ≤ RTOL ‖b‖."""
-
-    def ours(method: str) -> Vector:
-        return solve(A, b, method, rtol=RTOL, maxiter=10**8, rng=0, engine="compiled").x
-
-    calls: dict[str, Callable[[], Vector]] = {f"{m}_whole": partial(ours, m) for m in METHODS}
-    calls["lsqr_whole"] = lambda: lsqr(A, b, atol=0, btol=RTOL, conlim=0, iter_lim=10**6)[0]
-    return calls
-
-
-def _require_accuracy(
-    name: str, problem: Problem, whole_calls: dict[str, Callable[[], Vector]]
-) -> None:
-    """Refuse to time a solver that stops short of the tolerance."""
-    A, b, _ = problem
-    for solver, call in whole_calls.items():
-        if norm(b - A @ call()) > 1.01 * RTOL * norm(b):
-            raise ArithmeticError(f"{solver} misses the tolerance on {name}")
-    if not problem.res(_direct(A, b)) <= 1e-6:
-        raise ArithmeticError(f"the direct solve misses the tolerance on {name}")
-
-
-def compare(cases: Sequence[Case], seed: int, repeats: int) -> pd.DataFrame:
-    """Time each solver for a counted number of steps, and as it stops by itself."""
-    records = []
-    for case in counted(cases):
-        problem = case.draw(seed)
-        whole_calls = _whole_calls(problem.A, problem.b)
-        _require_accuracy(case.name, problem, whole_calls)
-        direct = partial(_direct, problem.A, problem.b)
-        calls = _counted_calls(problem) | whole_calls | {"direct": direct}
-        labels = {"problem": case.name, "group": published.group(case.table)}
-        records.append(labels | medians(calls, repeats))
-    return pd.DataFrame(records)

@@ -4,26 +4,26 @@ import importlib
 import pickle
 import runpy
 import sys
+from functools import partial
 
 
 def serve(folder: str, clock_file: str) -> None:
-    """Read pickled requests from the parent: a new (A, b), or a number of steps to time."""
+    """Answer pickled requests, until the parent ends this process.
+
+    A pair (A, b) is the system to solve from now on, and is answered with the peer's version. A
+    number of steps is answered with the `x` after them, and their `seconds` by our own clock.
+    """
     sys.path.insert(0, folder)
     peer = importlib.import_module("kaczmarz")
-    solve = peer.MaxDistance.solve
-    time_call = runpy.run_path(clock_file)["time_call"]
-
-    def timed(steps: int) -> tuple[float, object]:
-        iterates = []
-        seconds = time_call(lambda: iterates.append(solve(A, b, tol=None, maxiter=steps)))
-        return seconds, iterates[0]
-
-    while (request := pickle.load(sys.stdin.buffer)) is not None:
+    timed = runpy.run_path(clock_file)["timed"]
+    while True:
+        request = pickle.load(sys.stdin.buffer)
         if isinstance(request, tuple):
             A, b = request
             reply = peer.__version__
         else:
-            reply = timed(request)
+            x, seconds = timed(partial(peer.MaxDistance.solve, A, b, tol=None, maxiter=request))
+            reply = {"x": x, "seconds": seconds}
         pickle.dump(reply, sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
