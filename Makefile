@@ -14,7 +14,10 @@ MOVED := $(shell test -s $(READY) && test "$$(cat $(READY))" != "$$(pwd -P)" && 
 # another version, which finds no folder of packages.
 PROBE = import os, sysconfig; os.listdir(sysconfig.get_path("purelib"))
 BROKEN := $(shell test -f $(VENV)/pyvenv.cfg && ! $(BIN)/python -c '$(PROBE)' 2>/dev/null && echo yes)
+# The peer's import name is also ours, so it gets a folder of its own.
 PEER = build/peer
+# The two variables would hold OpenBLAS to slower kernels than those it chooses for itself.
+UNTUNED = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
 PLATFORMS = x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin aarch64-apple-darwin \
 	x86_64-pc-windows-msvc
 PYTHONS = 3.11 3.12 3.13 3.14 3.15
@@ -22,7 +25,7 @@ PYTHONS = 3.11 3.12 3.13 3.14 3.15
 INTEL_MAC_PYTHONS = 3.11 3.12 3.13
 
 .NOTPARALLEL:
-.PHONY: help setup book verify test lint bench lab lock wheels reference
+.PHONY: help setup book verify test lint bench notebooks lab lock wheels reference
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -45,15 +48,17 @@ lint: $(READY) ## Check style, types, the citation file and the workflow
 	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format --default-filetype yaml CITATION.cff
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# The peer's import name is also ours, so it gets a folder of its own. The two variables would
-# hold OpenBLAS to slower kernels than those it chooses for itself.
-bench: $(READY) ## Run the benchmark against kaczmarz-algorithms, into build/bench
+bench: $(READY) ## Run the benchmark chapter into build/bench, and then tests/benchmarks
 	test -d $(PEER) || $(INSTALL) --target $(PEER) kaczmarz-algorithms==0.8.1
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
-		$(BIN)/kaczmarz book --out build/bench --only benchmark -p peer $(PEER) --force $(ARGS)
+	$(UNTUNED) $(BIN)/kaczmarz book --out build/bench --only benchmark -p peer $(PEER) --force $(ARGS)
+	@for script in $(wildcard tests/benchmarks/bench_*.py); do \
+		echo "== $$script"; $(UNTUNED) $(BIN)/python $$script || exit 1; \
+	done
 
-lab: $(READY) ## Open copies of the notebooks in JupyterLab, in the folder notebooks
+notebooks: $(READY) ## Write each chapter to notebooks/NAME.ipynb, for papermill or Jupyter
 	$(BIN)/python -m kaczmarz.build.lab
+
+lab: notebooks ## Open those notebooks in JupyterLab
 	PATH="$$(cd $(BIN) && pwd):$$PATH" jupyter lab notebooks $(ARGS)
 
 lock: $(READY) ## Maintainers: update requirements.lock from pyproject.toml

@@ -37,7 +37,8 @@ jobs:
       # Every result, and the article, records what git describe says.
       - name: Check that the tree is the commit, unchanged
         run: test "$(git describe --always --dirty --abbrev=40 --exclude='*')" = "$GITHUB_SHA"
-      - run: make book verify ARGS=--require-matrices
+      # One notebook at a time, since noisy times would make the article a draft.
+      - run: make book verify ARGS="--require-matrices --jobs 1"
         env:
           KACZMARZ_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - name: Check that the site has its article

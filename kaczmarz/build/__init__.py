@@ -14,7 +14,7 @@ from ..problems import download
 from ..replication import verdicts
 from ..study.storage import records
 from ..study.storage.provenance import ONE_THREAD
-from . import chapters, citation, execute, site, sources, stamps
+from . import chapters, citation, execute, site, stamps
 from .chapters import Chapter
 from .execute import BuildFailed, say
 from .output import Output
@@ -54,8 +54,6 @@ def build_book(
     for key, text in parameters:
         chapters.override(chosen, key, text)
     notebooks = [f"notebooks/{name}.ipynb" for name in plan]
-    if book == BOOK and (warning := sources.warning()):
-        say(warning)
 
     with output.exclusive():
         summaries = ["results/tables.csv", "results/ratios.csv"]
@@ -111,7 +109,7 @@ def _run_all(
 ) -> None:
     """Start each chapter once those it reads have finished. The first failure stops the rest."""
     # The look-ups have shown what cannot be downloaded; no notebook need try again.
-    environment = download.findings() | ONE_THREAD | sources.environment()
+    environment = download.findings() | ONE_THREAD
     for variable in ("KACZMARZ_MATRICES", "KACZMARZ_CACHE"):
         if folder := os.environ.get(variable):
             environment[variable] = str(Path(folder).expanduser().absolute())

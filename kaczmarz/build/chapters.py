@@ -12,11 +12,15 @@ import jupytext
 from nbformat import NotebookNode
 
 from ..study.parameters import as_list, as_value
+from .redaction import without_folders
 
 #: Parameters that may name a file or folder, relative to where the command was typed.
 PATHS = ("matrix", "rhs", "peer")
 #: Likewise in the chapter that compares a reader's method, where they may also be FILE.py:NAME.
 COMPARED = ("method", "rivals", "sizes", "matrices")
+#: Parameters that count repetitions, each of which leaves a record in memory.
+REPETITIONS = ("runs", "draws", "repeats", "systems")
+MOST_REPETITIONS = 1_000_000
 
 
 @dataclass
@@ -125,6 +129,8 @@ def override(chapters: Sequence[Chapter], key: str, text: str) -> None:
     for chapter in _declaring(key, chapters):
         try:
             value = _convert(text, like=chapter.parameters[key])
+            if key in REPETITIONS and value > MOST_REPETITIONS:
+                raise ValueError(f"must be at most {MOST_REPETITIONS:,}, not {text}")
         except ValueError as error:
             raise ValueError(f"{chapter.name}.md: parameter {key} {error}") from error
         chapter.parameters[key] = value
@@ -132,8 +138,7 @@ def override(chapters: Sequence[Chapter], key: str, text: str) -> None:
         if key in PATHS or (key in COMPARED and chapter.compares_methods):
             items = [_located(key, item) for item in _items(value)]
             chapter.parameters[key] = items if isinstance(value, list) else items[0]
-            shown = (Path(item).name if Path(item).is_absolute() else item for item in items)
-            chapter.overrides[key] = ", ".join(shown)
+            chapter.overrides[key] = ", ".join(without_folders(items))
         elif key in ("matrices", "problems") and any(Path(item).suffix for item in value):
             raise ValueError(f"{chapter.name}.md takes no matrix file: use --only your-method")
 

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import tempfile
+import textwrap
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -19,11 +20,13 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
 
 from .. import atomic
+from ..locations import BOOK, PACKAGE
 from ..study.storage import records
 from ..study.storage.provenance import provenance
 from . import stamps
 from .chapters import Chapter, code
 from .output import Output, tree
+from .redaction import redact, without_folders
 
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # the build says what failed
 
@@ -39,6 +42,14 @@ class BuildFailed(RuntimeError):
 def say(text: str) -> None:
     """Print a line in one write, since several threads report."""
     print(f"{text}\n", end="", flush=True)
+
+
+def environment() -> dict[str, str]:
+    """Return the variables with which a child process imports this checkout, and not another."""
+    if BOOK.parent == PACKAGE:  # an installed package, which any child finds
+        return dict(os.environ)
+    path = filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(path)}
 
 
 def receipt_name(chapter: Chapter) -> str:
@@ -71,7 +82,7 @@ def run(
         (work / "notebooks").mkdir(parents=True)
         for name in (given := stamps.inputs(chapter, out)):
             atomic.copy(out.root / name, work / name)
-        env = os.environ | env | {"IPYTHONDIR": temporary}
+        env = environment() | env | {"IPYTHONDIR": temporary}
         env.pop("MPLBACKEND", None)  # figures must be drawn inline
 
         class Kernel(AsyncKernelManager):
@@ -87,7 +98,7 @@ def run(
         written = [name for name in tree(work) if name not in given]
         seconds = time.perf_counter() - start
         receipt = {"format": records.FORMAT, "stamp": stamp, "seconds": seconds} | provenance()
-        receipt |= {"parameters": chapter.parameters, "overrides": chapter.overrides}
+        receipt |= {"parameters": without_folders(chapter.parameters), "overrides": chapter.overrides}
         receipt["files"] = {name: stamps.checksum(work / name) for name in written}
         atomic.write_text(work / receipt_name(chapter), json.dumps(receipt, indent=1))
         out.publish(chapter.name, work, [*written, receipt_name(chapter)])  # the receipt goes last
@@ -98,6 +109,9 @@ def _execute(chapter: Chapter, kernel: type) -> nbformat.NotebookNode:
     def report(text: str) -> None:
         for line in re.findall(r"(?m)^\[\d+/\d+\] .*", text):
             say(f"  {chapter.name}: {line}")
+
+    def pass_on(text: str) -> None:
+        say(textwrap.indent(text.rstrip(), f"  {chapter.name}: "))
 
     try:
         notebook = papermill.execute_notebook(
@@ -110,6 +124,7 @@ def _execute(chapter: Chapter, kernel: type) -> nbformat.NotebookNode:
             iopub_timeout=OUTPUT_SECONDS,
             progress_bar=False,
             stdout_file=SimpleNamespace(write=report, flush=lambda: None),
+            stderr_file=SimpleNamespace(write=pass_on, flush=lambda: None),
         )
     except papermill.PapermillExecutionError as error:
         cells = [cell.source for cell in code(chapter.notebook)]
@@ -126,5 +141,5 @@ def _execute(chapter: Chapter, kernel: type) -> nbformat.NotebookNode:
         ensure_event_loop().close()  # Jupyter opens one for this thread, and leaves it open
     if not all(cell.execution_count for cell in code(notebook)):  # papermill allows sys.exit()
         raise BuildFailed(f"{chapter.name}.md failed: it exited before its last cell")
-    notebook.metadata.papermill.input_path = f"{chapter.name}.md"
+    redact(notebook)
     return notebook

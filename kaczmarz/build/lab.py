@@ -1,4 +1,4 @@
-"""The copies of the chapters that ``make lab`` opens. Jupyter would rewrite the originals."""
+"""``make notebooks``: the chapters as ``.ipynb`` files, since papermill cannot open MyST."""
 
 import hashlib
 import json

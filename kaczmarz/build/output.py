@@ -1,6 +1,7 @@
 """The output folder. It replaces and deletes only files that it wrote itself."""
 
 import json
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from ..study.storage import records
 from . import lock
 
 LEDGER = ".kaczmarz-files.json"
+FOLDERS = ("html", "notebooks", "results")
 
 
 class Output:
@@ -27,8 +29,17 @@ class Output:
     def exclusive(self) -> Iterator[None]:
         """Keep other builds out of the folder, since each would overwrite the other's ledger."""
         with lock.holding(self.root):
+            self._require_writable()
             self._ledger = self._read_ledger()  # another build may just have finished
             yield
+
+    def _require_writable(self) -> None:
+        for folder in filter(Path.is_dir, [self.root, *(self.root / name for name in FOLDERS)]):
+            try:
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError as error:
+                cause = f"{folder} cannot be written to ({error.strerror})"
+                raise ValueError(f"{cause}: choose another --out") from error
 
     def _read_ledger(self) -> dict[str, list[str]]:
         path = self.root / LEDGER
@@ -36,9 +47,12 @@ class Output:
             return {}
         try:
             content = json.loads(path.read_text("utf-8"))
-            version, files = content["format"], content["files"]
+            version, files = content["format"], dict(content["files"])
         except (ValueError, KeyError, TypeError) as error:
-            raise ValueError(f"{path} is damaged: choose another --out") from error
+            raise ValueError(
+                f"{path} is damaged, so the build cannot tell its own files from yours. Move it "
+                f"away, with {', '.join(FOLDERS)} and any draft.txt beside it, and build again"
+            ) from error
         records.require_format(version, path)
         return files
 

@@ -1,6 +1,7 @@
 """Turn the executed notebooks and the plain pages into the static site, with Jupyter Book."""
 
 import copy
+import errno
 import html
 import json
 import os
@@ -17,10 +18,11 @@ from nbformat.v4 import new_markdown_cell
 
 from .. import atomic
 from ..study.rendering.page import listed
-from . import article, cff, citation, plain, sources
+from . import article, cff, citation, plain
 from .chapters import Chapter, code, declared
-from .execute import BuildFailed, read_receipt, say
+from .execute import BuildFailed, environment, read_receipt, say
 from .output import Output, tree
+from .redaction import redact
 
 #: The branch on which the publishing workflow puts the executed notebooks, and their folder.
 NOTEBOOKS = "notebooks"
@@ -62,11 +64,15 @@ def _run_sphinx(source: Path, folder: str) -> None:
     """Have Jupyter Book render `source` into ``_build/html`` below `folder`."""
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     command += [str(source), "-W", "--keep-going", "-q", "--path-output", folder]
-    env = os.environ | sources.environment() | {"PYTHONIOENCODING": "utf-8"}
+    env = environment() | {"PYTHONIOENCODING": "utf-8"}
     done = subprocess.run(
         command, cwd=folder, env=env, capture_output=True, encoding="utf-8", errors="replace"
     )
     if done.returncode:
+        # Sphinx reports this as a crash, and crashes again as it writes the report.
+        if found := re.search(rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT})\]", done.stderr + done.stdout):
+            cause = os.strerror(int(found[1]))
+            raise OSError(f"the site cannot be built in {Path(folder).parent}: {cause}")
         log = re.sub(r"\x1b\[[\d;]*m", "", done.stderr)
         lines = log.replace(f"{source}{os.sep}", "").split("\n")
         warnings = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)]
@@ -120,6 +126,7 @@ def has_run(chapter: Chapter, out: Output) -> bool:
 def _page(chapter: Chapter, out: Output) -> nbformat.NotebookNode:
     """Return the executed notebook as the site shows it."""
     notebook = nbformat.read(out.root / "notebooks" / f"{chapter.name}.ipynb", 4)
+    redact(notebook)  # the run may be one that an earlier release left in this folder
     ran = code(notebook)
     written = code(chapter.notebook)
     injected = [cell for cell in notebook.cells if cell.cell_type == "code" and cell not in ran]
@@ -149,10 +156,7 @@ def _page(chapter: Chapter, out: Output) -> nbformat.NotebookNode:
     for cell in code(notebook):
         if "parameters" in cell.metadata.get("tags", []):
             cell.metadata["mystnb"] = {"code_prompt_show": "Show the default parameters"}
-        # Progress lines are for the terminal.
-        cell.outputs = [o for o in cell.outputs if not re.match(r"\[\d+/\d+\] ", o.get("text", ""))]
-    for key in ("papermill", "jupytext"):
-        notebook.metadata.pop(key, None)
+    notebook.metadata.pop("jupytext", None)
 
     overrides = read_receipt(chapter, out)["overrides"]
     if changed := ", ".join(f"{key} = {text}" for key, text in overrides.items()):

@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+#: The most entries of a Gaussian matrix, as of a matrix in a file. They take 2 GB.
+MOST_ENTRIES = 250_000_000
+
 
 def as_list(value: Any, kind: type = str) -> list[Any]:
     """Return a list of `kind`. Papermill passes ``-p sizes a,b`` as one string, or as a number.
@@ -21,6 +24,9 @@ def as_list(value: Any, kind: type = str) -> list[Any]:
 def as_value(text: str, kind: type) -> Any:
     """Read text as a string or a number. No parameter is negative."""
     if kind is str:
+        shape = re.fullmatch(r"(\d+)x(\d+)", text)
+        if shape and int(shape[1]) * int(shape[2]) > MOST_ENTRIES:
+            raise ValueError(f"must have at most {MOST_ENTRIES:,} entries, and {text} has more")
         return text
     try:
         number = int(text) if text.isdecimal() else float(text)

@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from kaczmarz.build import chapters, sources, stamps
+from kaczmarz.build import chapters, stamps
 from kaczmarz.build.output import Output
-from kaczmarz.locations import BOOK, PACKAGE
+from kaczmarz.locations import BOOK
 
 
 @pytest.fixture
@@ -123,16 +123,6 @@ def test_a_file_system_without_locks_still_takes_a_build(tmp_path, monkeypatch):
     with Output(tmp_path / "new/out").exclusive():
         assert (tmp_path / "new/out").is_dir()
     assert not (tmp_path / "new").exists()
-
-
-def test_a_command_typed_in_another_checkout_says_whose_sources_it_builds(tmp_path, monkeypatch):
-    for folder in BOOK, tmp_path:
-        monkeypatch.chdir(folder)
-        assert sources.warning() == ""
-    for name in "kaczmarz/__init__.py", "book/profiles.toml":
-        (tmp_path / name).parent.mkdir()
-        (tmp_path / name).touch()
-    assert f"{PACKAGE} and its book, not the checkout {tmp_path}" in sources.warning()
 
 
 def test_chapters_link_only_to_what_a_placeholder_keeps(plan):
