@@ -25,12 +25,15 @@ PYTHONS = 3.11 3.12 3.13 3.14 3.15
 INTEL_MAC_PYTHONS = 3.11 3.12 3.13
 
 .NOTPARALLEL:
-.PHONY: help setup book verify test lint bench notebooks lab lock wheels reference
+.PHONY: help setup runtime book verify test lint bench notebooks lab lock wheels reference
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
 
 setup: $(READY) ## Create the environment (every other target does this for you)
+
+runtime: $(READY) ## Fetch the Python for the page that runs in a browser, or fail
+	$(BIN)/python -m kaczmarz.build.runtime
 
 book: $(READY) ## Run the notebooks and build build/html (PROFILE=quick for a short run)
 	$(BIN)/kaczmarz book --profile $(PROFILE) $(ARGS)

@@ -11,6 +11,7 @@ parts:
       - file: tall
       - file: wide
       - file: sparse
+      - file: browser
       - file: verdicts
       - file: timing
       - file: convergence

@@ -25,7 +25,7 @@ jobs:
           cache: pip
           cache-dependency-path: requirements.lock
       # A key is written only once. So each run has its own, and starts from the latest before it.
-      - name: Keep the downloaded matrices from run to run
+      - name: Keep the downloaded matrices and the browser's runtime from run to run
         uses: actions/cache@v5
         with:
           path: ~/.cache/greedy-kaczmarz
@@ -34,6 +34,8 @@ jobs:
       - name: Install pdftotext, with which the tests read the article
         run: sudo apt-get update -qq && sudo apt-get install -y -qq poppler-utils
       - run: make lint
+      # The build would go on without it, and publish a page that cannot run.
+      - run: make runtime
       # Every result, and the article, records what git describe says.
       - name: Check that the tree is the commit, unchanged
         run: test "$(git describe --always --dirty --abbrev=40 --exclude='*')" = "$GITHUB_SHA"

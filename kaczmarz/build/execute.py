@@ -98,7 +98,10 @@ def run(
         written = [name for name in tree(work) if name not in given]
         seconds = time.perf_counter() - start
         receipt = {"format": records.FORMAT, "stamp": stamp, "seconds": seconds} | provenance()
-        receipt |= {"parameters": without_folders(chapter.parameters), "overrides": chapter.overrides}
+        receipt |= {
+            "parameters": without_folders(chapter.parameters),
+            "overrides": chapter.overrides,
+        }
         receipt["files"] = {name: stamps.checksum(work / name) for name in written}
         atomic.write_text(work / receipt_name(chapter), json.dumps(receipt, indent=1))
         out.publish(chapter.name, work, [*written, receipt_name(chapter)])  # the receipt goes last

@@ -18,7 +18,7 @@ from nbformat.v4 import new_markdown_cell
 
 from .. import atomic
 from ..study.rendering.page import listed
-from . import article, cff, citation, plain
+from . import article, browser, cff, citation, plain
 from .chapters import Chapter, code, declared
 from .execute import BuildFailed, environment, read_receipt, say
 from .output import Output, tree
@@ -46,6 +46,8 @@ def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: st
         _stage(book, source, chapters, pages)
         atomic.write_text(source / "_config.yml", yaml.safe_dump(_config(book, cited)))
         atomic.write_text(source / "_citation.txt", citation.for_page(repository, no_article))
+        if (book / "browser.md").exists():
+            atomic.write_text(source / "_browser.txt", browser.for_page(built / "html"))
         _run_sphinx(source, temporary)
 
         for name, page in pages.items():  # in place of Sphinx's copy, which is in MyST
@@ -70,7 +72,9 @@ def _run_sphinx(source: Path, folder: str) -> None:
     )
     if done.returncode:
         # Sphinx reports this as a crash, and crashes again as it writes the report.
-        if found := re.search(rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT})\]", done.stderr + done.stdout):
+        if found := re.search(
+            rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT})\]", done.stderr + done.stdout
+        ):
             cause = os.strerror(int(found[1]))
             raise OSError(f"the site cannot be built in {Path(folder).parent}: {cause}")
         log = re.sub(r"\x1b\[[\d;]*m", "", done.stderr)
