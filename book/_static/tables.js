@@ -1,5 +1,6 @@
-// Keep the row labels of a wide table in view while it scrolls. CSS alone cannot, since a second
-// level of labels must stop where the first ends.
+// Fit the tables that are too wide for the page. One of results scrolls, and keeps its row labels in
+// view. CSS alone cannot do that, since a second level of labels must stop where the first ends.
+// One of prose is stacked, so that each row becomes a short paragraph.
 (() => {
   "use strict";
 
@@ -21,12 +22,11 @@
         .filter(([cell, other]) => cell.parentElement === table.rows[0] && other < level)
         .reduce((sum, [cell]) => sum + cell.getBoundingClientRect().width, 0);
     table.classList.remove("pinned", "wrapped");
+    // Paper cannot scroll, so book.css chooses the size of type there from this width.
+    table.style.setProperty("--ems", table.offsetWidth / parseFloat(getComputedStyle(table).fontSize));
     if (table.offsetWidth <= room) return;
     table.classList.toggle("wrapped", widthBefore(Infinity) > 0.45 * room);
-    // The labels must leave room for a few numbers, or for a whole column of prose.
-    const widths = [...table.rows[0].cells].slice(1).map((cell) => cell.offsetWidth);
-    const needed = table.classList.contains("results") ? 0.4 * room : Math.max(...widths);
-    if (widthBefore(Infinity) + needed > room) return;
+    if (widthBefore(Infinity) > 0.6 * room) return; // they would leave no room for the numbers
     for (const [cell, level] of cells) {
       cell.classList.add("row-label");
       cell.style.left = `${widthBefore(level)}px`;
@@ -34,9 +34,20 @@
     table.classList.add("pinned");
   }
 
+  function stack(table) {
+    table.classList.remove("stacked");
+    if (table.offsetWidth <= table.parentElement.clientWidth) return;
+    for (const cell of table.querySelectorAll("td")) {
+      cell.dataset.heading = table.rows[0].cells[cell.cellIndex].textContent.trim();
+    }
+    table.classList.add("stacked");
+  }
+
   addEventListener("load", () => {
-    for (const table of document.querySelectorAll("article table:has(thead + tbody tr)")) {
-      new ResizeObserver(() => requestAnimationFrame(() => pin(table))).observe(table.parentElement);
+    for (const [kind, fit] of Object.entries({ results: pin, table: stack })) {
+      for (const table of document.querySelectorAll(`article table.${kind}:has(thead + tbody tr)`)) {
+        new ResizeObserver(() => requestAnimationFrame(() => fit(table))).observe(table.parentElement);
+      }
     }
   });
 })();
