@@ -33,7 +33,7 @@ help: ## List the targets
 setup: $(READY) ## Create the environment (every other target does this for you)
 
 runtime: $(READY) ## Fetch the Python for the page that runs in a browser, or fail
-	$(BIN)/python -m kaczmarz.build.runtime
+	$(BIN)/python -c 'from kaczmarz.build import runtime; runtime.require()'
 
 book: $(READY) ## Run the notebooks and build build/html (PROFILE=quick for a short run)
 	$(BIN)/kaczmarz book --profile $(PROFILE) $(ARGS)

@@ -43,7 +43,7 @@
       add(cell, "b", {}, `${capped ? "> " : ""}${count(mean(runs.map((run) => run.steps)))}`);
       if (isTheBooks && agrees(runs, problem.stored[label])) add(cell, "span", { class: "same" }, " ✓");
       if (capped) add(cell, "small", {}, "did not converge");
-      else if (runs.length > 1) add(cell, "small", {}, `mean of ${runs.length} runs`);
+      else if (runs.length > 1) add(cell, "small", {}, `mean of ${runs.length}`);
     });
   }
 
@@ -98,7 +98,7 @@
     const original = listing.querySelector("pre").textContent.trimEnd() + "\n";
     let worker, running, problem, found, isTheBooks, steps, began, clock, frame, fromEditor;
 
-    const say = (text) => (part("status").textContent = text);
+    const say = (text) => (part("status").textContent = part("echo").textContent = text);
 
     function draw() {
       frame ??= requestAnimationFrame(() => {
@@ -171,7 +171,7 @@
       },
       error({ text }) {
         output.append(text);
-        end("The code raised an error, which is shown below it.");
+        end("The code raised an error. It is shown below the code.");
         output.scrollIntoView({ block: "nearest" });
       },
       failed: ({ text }) => abandon(`Python could not be loaded, or has crashed (${text}). Press Run to try again.`),
@@ -217,7 +217,8 @@
       return say(obstacle);
     }
 
-    const invite = () => say(worker ? "Press Run." : `The first run downloads ${megabytes} MB: Python, NumPy and our package.`);
+    const download = `The first run downloads about ${megabytes} MB: Python, NumPy and our package.`;
+    const invite = () => say(worker ? "Press Run." : download);
     invite();
     setRunning(false);
     code.value = original;

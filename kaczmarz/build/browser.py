@@ -14,7 +14,7 @@ from .execute import say
 
 
 def for_page(site: Path) -> str:
-    """Put the runtime into the site if it can be had, and return the HTML that the page includes."""
+    """Put the runtime into the site if it can be had, and return HTML for the page to include."""
     try:
         megabytes = round(runtime.install(site / "runtime") / 1e6)
     except runtime.Unavailable as reason:

@@ -1,4 +1,4 @@
-"""Keep the builder's folders, whose names often hold the builder's own, out of what is published."""
+"""Keep the builder's folders, which often bear the builder's name, out of what is published."""
 
 import os
 import re

@@ -1,7 +1,6 @@
 """The Python that runs in a reader's browser: Pyodide, NumPy for it, and this package.
 
-The first two are fetched once, with npm and pip, and kept in the user's cache. Run as a script,
-this module fetches them or fails, which is ``make runtime``.
+The first two are fetched once, with npm and pip, and kept in the user's cache.
 """
 
 import shutil
@@ -83,7 +82,8 @@ def install(folder: Path) -> int:
     return sum(path.stat().st_size for path in folder.iterdir())
 
 
-if __name__ == "__main__":
+def require() -> None:
+    """``make runtime``: fetch what is not in the cache, or exit with the reason."""
     try:
         print(fetch(*PYODIDE), fetch(*NUMPY), sep="\n")
     except Unavailable as reason:
