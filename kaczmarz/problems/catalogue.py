@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+#: A group or a matrix name. Safe in a path, a URL and a shell command.
+PLAIN_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
 #: The collection publishes 2-norms to six or seven digits.
 NORM_RTOL = 1e-5
 

@@ -8,43 +8,31 @@ import hashlib
 import json
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import platformdirs
 from scipy.sparse import csr_array
 
 from .. import atomic
-from .catalogue import PAPER_MATRICES, Record
+from . import download, remote
+from .catalogue import PAPER_MATRICES, PLAIN_NAME, Record
 from .constructions import CONSTRUCTIONS
-from .download import PLAIN_NAME, DownloadError, downloaded
+from .download import DownloadError
 from .files import read_matrix
-
-Source = Literal["folder", "cache", "download", "constructed"]
 
 
 class MatrixUnavailable(LookupError):
     """No source can supply a matrix. The message is one line and holds no local paths."""
 
 
-@dataclass(frozen=True)
-class Found:
-    """A matrix and where it came from.
-
-    Attributes
-    ----------
-    name : str
-        Its name, without the group.
-    matrix : scipy.sparse.csr_array
-        As returned by `suitesparse`.
-    source : {"folder", "cache", "download", "constructed"}
-        The first source that had it.
-    """
+class Found(NamedTuple):
+    """A matrix, its name without the group, and the first source that had it."""
 
     name: str
     matrix: csr_array
-    source: Source
+    source: Literal["folder", "cache", "download", "constructed"]
 
 
 def suitesparse(name: str) -> csr_array:
@@ -91,9 +79,7 @@ def find(name: str) -> Found:
         if name not in CONSTRUCTIONS:
             raise
     # Never cached, so that the collection's own file wins once it can be had.
-    matrix = CONSTRUCTIONS[name]()
-    _check(matrix, PAPER_MATRICES[name], "the construction")
-    return Found(name, matrix, "constructed")
+    return Found(name, CONSTRUCTIONS[name](), "constructed")
 
 
 def fetch(name: str) -> Path:
@@ -131,44 +117,50 @@ def _obtain(full_name: str) -> tuple[Found, Path]:
     """Try the folder, the cache and the network in turn."""
     group, name = _split(full_name)
     reasons = []
-
     if setting := os.environ.get("KACZMARZ_MATRICES"):
-        path = Path(setting).expanduser() / f"{name}.mtx"
-        if os.path.lexists(path):
+        folder = Path(setting).expanduser()
+        for path in _named(name, folder.glob("*.mtx")):
             matrix = _read(path, PAPER_MATRICES.get(name))
             _check_group(path, group)
             return Found(name, matrix, "folder"), path
-        if not os.path.isdir(path.parent):
-            reasons.append("KACZMARZ_MATRICES is not a folder")
-
+        if not os.path.isdir(folder):
+            reasons.append("the folder of local copies does not exist")
     if cached := _in_cache(group, name):
         try:
             return Found(name, _read_cached(cached), "cache"), cached
         except (ValueError, OSError):
             reasons.append("the cached copy is damaged")
-
     try:
         return _download(group, name)
     except DownloadError as error:
-        reason = "; ".join([*reasons, str(error)])
-        raise MatrixUnavailable(
-            f"{full_name} is not available: {reason}. Get it with `kaczmarz fetch {full_name}`."
-        ) from error
+        download.failures[name] = reason = explain(reasons, error)
+        raise unavailable(f"{full_name} is not available: {reason}.") from error
+
+
+def explain(faults: list[str], error: DownloadError) -> str:
+    """Say why neither a copy nor a download would do, in words that a page can show a reader."""
+    return f"{', '.join(faults) or 'no copy is at hand'}, and {error}"
+
+
+def unavailable(message: str) -> MatrixUnavailable:
+    """Return the error, with a note for whoever runs the program. Pages do not show notes."""
+    error = MatrixUnavailable(message)
+    error.add_note("KACZMARZ_MATRICES, KACZMARZ_CACHE and KACZMARZ_OFFLINE decide where to look.")
+    return error
+
+
+def _named(name: str, paths: Iterable[Path]) -> list[Path]:
+    """Pick from a listing, since EX1 and ex1 are two matrices but one path on macOS and Windows."""
+    return [path for path in paths if path.stem == name]
 
 
 def _read(path: Path, record: Record | None) -> csr_array:
     """Read a file into canonical CSR, and check it against its record if it has one."""
     A = csr_array(read_matrix(path))
     A.eliminate_zeros()
-    if record:
-        _check(A, record, str(path))
+    if record and (mismatch := record.mismatch(A)):
+        raise ValueError(f"{path} is not {record.group}/{record.name}: {mismatch}")
     return A
-
-
-def _check(A: csr_array, record: Record, origin: str) -> None:
-    """Refuse a matrix that differs from its record."""
-    if mismatch := record.mismatch(A):
-        raise ValueError(f"{origin} is not {record.group}/{record.name}: {mismatch}")
 
 
 def _check_group(path: Path, group: str | None) -> None:
@@ -182,19 +174,18 @@ def _check_group(path: Path, group: str | None) -> None:
 
 def _in_cache(group: str | None, name: str) -> Path | None:
     """Find the cached file. What a bare name means must not depend on what is cached."""
-    if group:
-        path = cache_folder() / group / f"{name}.mtx"
-        return path if os.path.isfile(path) else None
-    paths = list(cache_folder().glob(f"*/{name}.mtx"))
-    groups = {path.parent.name for path in paths}
-    for path in paths:
-        recorded = _receipt(path).get("groups")
-        if isinstance(recorded, list):
-            groups.update(map(str, recorded))
-    if len(groups) > 1:
-        choices = " or ".join(f"{group}/{name}" for group in sorted(groups))
-        raise ValueError(f"{name} needs its group: {choices}")
-    return paths[0] if paths else None
+    paths = {path.parent.name: path for path in _named(name, cache_folder().glob("*/*.mtx"))}
+    if paths and not group:
+        recorded = (other for path in paths.values() for other in _receipt(path).get("groups", []))
+        group = _only_group(name, {*paths, *recorded})
+    return paths.get(group or "")
+
+
+def _only_group(name: str, groups: Iterable[str]) -> str:
+    first, *others = choices = sorted(groups)
+    if others:
+        raise ValueError(f"{name} needs its group: " + " or ".join(f"{g}/{name}" for g in choices))
+    return first
 
 
 def _receipt(path: Path) -> dict[str, Any]:
@@ -220,14 +211,19 @@ def _read_cached(path: Path) -> csr_array:
 
 def _download(group: str | None, name: str) -> tuple[Found, Path]:
     """Download a matrix, verify it, and only then move it into the cache."""
-    with downloaded(group, name) as (file, listed, groups):
+    known = PAPER_MATRICES.get(name)
+    records = {known.group: known} if known else remote.look_up(name)
+    group = group or _only_group(name, records)
+    if group not in records:
+        raise ValueError(f"{name} is in the group {' or '.join(records)}, not {group}")
+    with remote.matrix_file(records[group]) as file:
         try:
-            matrix = _read(file, PAPER_MATRICES.get(name, listed))
+            matrix = _read(file, records[group])
         except ValueError as error:
             detail = " ".join(str(error).replace(str(file), file.name).split())
             raise DownloadError(f"the download was refused ({detail})") from error
-        path = cache_folder() / listed.group / file.name
-        store(file, path, {"sha256": sha256(file), "groups": groups})
+        path = cache_folder() / group / file.name
+        store(file, path, {"sha256": sha256(file), "groups": sorted(records)})
     return Found(name, matrix, "download"), path
 
 
@@ -238,6 +234,4 @@ def store(file: Path, path: Path, receipt: dict[str, Any] | None = None) -> None
             atomic.write_text(path.with_suffix(".json"), json.dumps(receipt) + "\n")
         atomic.copy(file, path)
     except OSError as error:
-        raise DownloadError(
-            f"the cache cannot be written ({error.strerror}); KACZMARZ_CACHE moves it"
-        ) from error
+        raise DownloadError(f"the cache cannot be written ({error.strerror})") from error

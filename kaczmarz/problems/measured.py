@@ -6,16 +6,15 @@ downloaded unless ``KACZMARZ_OFFLINE`` is set. Failing those, `MatrixUnavailable
 
 import hashlib
 import os
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..solver.linalg import Vector
-from . import download
-from .collection import MatrixUnavailable, cache_folder, sha256, store
+from . import download, remote
+from .collection import MatrixUnavailable, cache_folder, explain, sha256, store, unavailable
 from .files import read_matrix, read_vector
 
 #: TomoPy's sample scan of a tooth, © UChicago Argonne, LLC, under that project's licence.
@@ -36,7 +35,7 @@ def tooth() -> np.ndarray:
         import h5py
     except ImportError:
         raise MatrixUnavailable("the scan needs h5py, which is not installed") from None
-    with h5py.File(_obtain("tooth.h5", _tooth_fault, _download_tooth), "r") as file:
+    with h5py.File(_obtain(TOOTH_URL, _tooth_fault), "r") as file:
         counts = file["exchange/data"][:, 0].astype(float)
         white = file["exchange/data_white"][:, 0].astype(float).mean(axis=0)
         dark = file["exchange/data_dark"][:, 0].astype(float).mean(axis=0)
@@ -47,7 +46,7 @@ def tooth() -> np.ndarray:
 
 def well1033() -> tuple[csr_array, Vector]:
     """Return A and b of the surveying problem, from the collection's ``well1033.mat``."""
-    path = _obtain("well1033.mat", _well1033_fault, _download_well1033)
+    path = _obtain(f"{remote.site()}/mat/HB/well1033.mat", _well1033_fault)
     return csr_array(read_matrix(path)), read_vector(path)
 
 
@@ -67,17 +66,14 @@ def identify(name: str) -> str:
     return hashlib.sha256(data.tobytes()).hexdigest()
 
 
-def _obtain(
-    name: str,
-    fault_of: Callable[[Path], str | None],
-    fetch: Callable[[], AbstractContextManager[Path]],
-) -> Path:
+def _obtain(url: str, fault_of: Callable[[Path], str | None]) -> Path:
     """Try the folder, the cache and the network in turn, until a copy has no fault."""
+    name = url.rpartition("/")[2]
     cached = cache_folder().parent / "measured" / name
     copies = {}
     if folder := os.environ.get("KACZMARZ_MATRICES"):
-        copies["KACZMARZ_MATRICES"] = Path(os.path.expanduser(folder), name)
-    copies["the cache"] = cached
+        copies["the local copy"] = Path(os.path.expanduser(folder), name)
+    copies["the cached copy"] = cached
 
     reasons = []
     for place, path in copies.items():
@@ -85,15 +81,14 @@ def _obtain(
             fault = fault_of(path)
             if fault is None:
                 return path
-            reasons.append(f"the copy in {place} {fault}")
+            reasons.append(f"{place} {fault}")
     try:
-        with fetch() as file:
+        with download.fetched(url, download.SMALL_FILE) as file:
             if fault := fault_of(file):
                 raise download.DownloadError(f"the download {fault}")
             store(file, cached)
     except download.DownloadError as error:
-        at_hand = "; ".join(reasons) or "no copy is at hand"
-        raise MatrixUnavailable(f"{at_hand}; {error}") from error
+        raise unavailable(explain(reasons, error)) from error
     return cached
 
 
@@ -112,16 +107,3 @@ def _well1033_fault(path: Path) -> str | None:
     if A.shape != (1033, 320) or A.count_nonzero() != 4732 or len(b) != 1033:
         return "holds another problem than HB/well1033"
     return None
-
-
-@contextmanager
-def _download_tooth() -> Iterator[Path]:
-    # The scan has its own host, so an outage of the collection's is no reason not to try.
-    with download.fetched("the scan", TOOTH_URL) as file:
-        yield Path(file)
-
-
-@contextmanager
-def _download_well1033() -> Iterator[Path]:
-    with download.downloaded("HB", "well1033", matlab=True) as (file, _, _):
-        yield file

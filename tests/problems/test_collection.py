@@ -17,7 +17,6 @@ from kaczmarz.problems.collection import (
     suitesparse,
 )
 from kaczmarz.problems.constructions import mycielskian
-from kaczmarz.problems.download import network_is_down
 
 REAL_MATRICES = os.environ.get("KACZMARZ_MATRICES")
 
@@ -77,7 +76,9 @@ def test_folder_comes_before_cache_and_cache_before_construction(folder, cache):
 
 @pytest.mark.parametrize("name", ["ch7-8-b1", "JGD_Homology/ch8-8-b1", "mycielskian5"])
 def test_constructions_are_neither_stored_nor_fetched(name, tmp_path, folder):
-    assert find(name).source == "constructed"
+    found = find(name)
+    assert found.source == "constructed"
+    assert PAPER_MATRICES[found.name].mismatch(found.matrix) is None
     with pytest.raises(MatrixUnavailable):
         fetch(name)
     assert list(tmp_path.rglob("*")) == [folder]
@@ -150,15 +151,15 @@ def test_wrong_matrix_in_the_cache_is_never_used(cache):
         suitesparse("GD02_a")
 
 
-def test_unavailable_matrix_gives_reason_and_command_but_no_path(tmp_path, monkeypatch):
+def test_unavailable_matrix_is_explained_in_words_for_a_reader(tmp_path, monkeypatch):
     monkeypatch.setenv("KACZMARZ_MATRICES", str(tmp_path / "mistyped"))
     with pytest.raises(LookupError) as error:
         suitesparse("relat6")
     assert str(error.value) == (
-        "relat6 is not available: KACZMARZ_MATRICES is not a folder; there is no network, "
-        "or KACZMARZ_OFFLINE is set. Get it with `kaczmarz fetch relat6`."
+        "relat6 is not available: the folder of local copies does not exist, "
+        "and downloads are switched off."
     )
-    assert network_is_down()
+    assert "KACZMARZ_OFFLINE" in error.value.__notes__[0]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
-"""The real ssgetpy against a loopback server laid out like the collection."""
+"""Downloads from a loopback server that is laid out like the collection."""
 
+import builtins
 import contextlib
+import hashlib
 import io
 import os
 import socket
@@ -8,27 +10,22 @@ import sys
 import tarfile
 import tempfile
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from types import SimpleNamespace
+from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
 from scipy import sparse
 
-from kaczmarz.problems import download, measured
-from kaczmarz.problems.collection import (
-    MatrixUnavailable,
-    cache_folder,
-    fetch,
-    find,
-)
+from kaczmarz.problems import download, measured, remote
+from kaczmarz.problems.catalogue import Record
+from kaczmarz.problems.collection import MatrixUnavailable, cache_folder, fetch, find
 from kaczmarz.problems.constructions import mycielskian
-from kaczmarz.problems.download import network_is_down
 
-RELEASED = dict(download.LIMITS)
+REAL_INDEX = remote._index
 INDEX = "/files/ssstats.csv"
 ARCHIVE = "/MM/Test/a_1.tar.gz"
 WELL = "/mat/HB/well1033.mat"
@@ -44,9 +41,9 @@ ENTRIES = [
     ("Test", "a_1", 3, 3, 5),
     ("Left", "twin", 3, 3, 5),
     ("Right", "twin", 3, 3, 5),
+    ("Upper", "EX1", 3, 3, 5),
+    ("Lower", "ex1", 3, 3, 5),
     ("..", "astray", 3, 3, 5),
-    ("HB", "well1033", 1033, 320, 4732),
-    ("Mycielski", "mycielskian5", 23, 23, 142),
 ]
 
 
@@ -168,70 +165,67 @@ def serving():
         server.routes = {INDEX: index(), ARCHIVE: GOOD}
         server.requested, server.closing = [], threading.Event()
         server.host = f"127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=(0.002,), daemon=True).start()
         yield server
         server.closing.set()
         server.shutdown()
 
 
 @pytest.fixture(autouse=True)
-def server(tmp_path, monkeypatch, limit):
+def server(tmp_path, monkeypatch):
     with serving() as server:
         monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"http://{server.host}/")
         monkeypatch.delenv("KACZMARZ_OFFLINE", raising=False)
         monkeypatch.delenv("KACZMARZ_MATRICES", raising=False)
         monkeypatch.setenv("KACZMARZ_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-        monkeypatch.setattr(download, "_outage", None)
-        monkeypatch.setattr(download, "_indexes", {})
+        monkeypatch.setattr(download, "_failed", {})
         monkeypatch.setattr(download, "failures", {})
-        limit(attempts=1, pause_seconds=0)  # the tests of further attempts ask for them
+        monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
+        records = [Record(group, name, (m, n), nnz) for group, name, m, n, nnz in ENTRIES]
+        monkeypatch.setattr(remote, "_index", lambda address: records)
         yield server
+
+
+@pytest.fixture
+def real_index(server, monkeypatch):
+    """Have ssgetpy read the server's index, which takes a process."""
+    monkeypatch.setattr(remote, "_index", REAL_INDEX)
+    yield
+    REAL_INDEX.cache_clear()
 
 
 @pytest.fixture
 def store(server):
     """A second host, to which the first redirects everything, as the collection's site does."""
     with serving() as store:
-        store.host = f"localhost:{store.server_port}"
         server.routes = {path: redirect(f"http://{store.host}{path}") for path in server.routes}
         yield store
 
 
 @pytest.fixture
-def limit(monkeypatch):
-    def change(*what, **new):
-        for name in what or download.LIMITS:
-            monkeypatch.setitem(download.LIMITS, name, replace(download.LIMITS[name], **new))
-
-    return change
-
-
-@pytest.fixture
-def indexed(server):
-    """Spare a test of the archive the process that fetches the index."""
-    url = f"http://{server.host}"
-    rows = [(g, name, (m, n), nnz, f"{url}/MM/{g}/{name}.tar.gz") for g, name, m, n, nnz in ENTRIES]
-    download._indexes[url] = rows
+def dead_host():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{closed.getsockname()[1]}"
 
 
 @pytest.fixture
 def assert_refused(tmp_path):
-    def check(reason, name="a_1", network_down=False):
+    def check(reason, name="a_1"):
         with pytest.raises(MatrixUnavailable, match=reason) as error:
             fetch(name)
         message = str(error.value)
-        assert f"`kaczmarz fetch {name}`" in message
+        assert message == f"{name} is not available: {download.failures[name]}."
         assert "\n" not in message
         assert str(tmp_path) not in message
         assert list(tmp_path.iterdir()) == []
-        assert network_is_down() == network_down
 
     return check
 
 
-def test_download_takes_one_member_and_is_cached(server, tmp_path, monkeypatch):
+def test_download_takes_one_member_and_is_cached(server, real_index, tmp_path, monkeypatch):
     (home := tmp_path / "home").mkdir()
     monkeypatch.setenv("HOME", str(home))
     server.routes[ARCHIVE] = archive({"../stray": b"x", "a_1/a_1_b.mtx": b"x", "a_1/a_1.mtx": MTX})
@@ -242,181 +236,139 @@ def test_download_takes_one_member_and_is_cached(server, tmp_path, monkeypatch):
     assert path == tmp_path / "cache" / "suitesparse" / "Test" / "a_1.mtx"
     assert path.read_bytes() == MTX
     assert {p for p in tmp_path.rglob("*") if p.is_file()} == {path, path.with_suffix(".json")}
+    for name, reason in ("A_1", "the closest is a_1"), ("astray", "no matrix of that name"):
+        with pytest.raises(MatrixUnavailable, match=reason):
+            fetch(name)
     assert server.requested == [INDEX, ARCHIVE]
 
 
-def test_archive_may_be_redirected_and_come_without_a_length(server, indexed):
-    server.routes |= {ARCHIVE: redirect("/moved"), "/moved": lambda handler: handler.answer(GOOD)}
-    assert fetch("a_1").read_bytes() == MTX
-
-
-def test_redirect_to_plain_http_on_another_host(server, store):
-    assert fetch("a_1").read_bytes() == MTX
-    assert server.requested == store.requested == [INDEX, ARCHIVE]
-
-
 @pytest.mark.parametrize(
-    ("path", "route"),
-    [(INDEX, None), (INDEX, ERROR_PAGE), (ARCHIVE, hang_up), (ARCHIVE, cut), (ARCHIVE, ERROR_PAGE)],
+    ("route", "reason"),
+    [
+        pytest.param(None, "HTTP 404 for ssstats.csv", id="404"),
+        pytest.param(ERROR_PAGE, "index was incomplete or unreadable", id="error page"),
+        pytest.param(index(ENTRIES[:-1]), "index was incomplete or unreadable", id="short"),
+        pytest.param(lambda h: h.answer(b"1", 2**25), "exceeds the limit", id="large"),
+    ],
 )
-def test_the_host_that_failed_is_named(store, assert_refused, path, route):
-    store.routes[path] = route
+def test_a_bad_index_is_refused(server, real_index, assert_refused, route, reason):
+    server.routes[INDEX] = route
+    assert_refused(reason)
+
+
+def test_archive_may_be_redirected_and_come_without_a_length(server, store):
+    store.routes[ARCHIVE] = lambda handler: handler.answer(GOOD)
+    assert fetch("a_1").read_bytes() == MTX
+    assert server.requested == store.requested == [ARCHIVE]
+
+
+@pytest.mark.parametrize("route", [None, hang_up, cut])
+def test_the_host_that_failed_is_named(store, assert_refused, route):
+    store.routes[ARCHIVE] = route
     assert_refused(store.host)
 
 
-def test_a_dead_second_host_is_named_and_tried_again(server, limit, assert_refused):
-    limit(attempts=2)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        dead = f"127.0.0.1:{closed.getsockname()[1]}"
-        server.routes[INDEX] = redirect(f"http://{dead}{INDEX}")
-        assert_refused(rf"{dead} \(redirected from {server.host}\)", network_down=True)
-    assert server.requested == [INDEX, INDEX]
-
-
-@pytest.mark.parametrize(
-    ("location", "reason"), [(INDEX, "more than 10 times"), ("http://[", "for the index failed")]
-)
-def test_redirect_that_leads_nowhere(server, assert_refused, location, reason):
-    server.routes[INDEX] = redirect(location)
-    assert_refused(reason)
-
-
-def test_a_mirrors_password_is_not_shown(server, monkeypatch):
+def test_a_mirrors_password_is_not_shown(server, assert_refused, monkeypatch):
     monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"http://reader:word@{server.host}")
-    server.routes[INDEX] = None
-    with pytest.raises(MatrixUnavailable, match=f"available: {server.host} answered"):
-        fetch("a_1")
+    server.routes[ARCHIVE] = None
+    assert_refused(f"and {server.host} answered")
 
 
-def test_index_is_fetched_once(server):
-    server.routes["/MM/Right/twin.tar.gz"] = archive({"twin/twin.mtx": MTX})
-    with pytest.raises(MatrixUnavailable):
-        fetch("ab10")
-    assert fetch("a_1").read_bytes() == fetch("Right/twin").read_bytes() == MTX
-    assert server.requested.count(INDEX) == 1
-
-
-@pytest.mark.parametrize(
-    ("for_index", "for_archive"),
-    [((silence, hang_up), (busy, cut)), ((busy, index(ENTRIES[:-1])), (silence, stall))],
-)
-def test_passing_failures_are_outlasted(server, limit, for_index, for_archive):
-    limit(attempts=download.Limits.attempts, contact_seconds=1, stall_seconds=1)
-    server.routes = {INDEX: in_turn(*for_index, index()), ARCHIVE: in_turn(*for_archive, GOOD)}
+@pytest.mark.parametrize("failures", [(busy, cut), (hang_up, busy)])
+def test_passing_failures_are_outlasted(server, failures):
+    server.routes[ARCHIVE] = in_turn(*failures, GOOD)
     assert fetch("a_1").read_bytes() == MTX
-    assert server.requested == 3 * [INDEX] + 3 * [ARCHIVE]
-    assert not network_is_down()
 
 
-@pytest.mark.parametrize(
-    ("route", "reason", "pauses"),
-    [(busy, "HTTP 503 for the archive, in the last of 3 attempts", [1, 2]), (None, "404", [])],
-)
-def test_attempts_are_bounded(server, assert_refused, monkeypatch, route, reason, pauses):
+@pytest.mark.parametrize(("route", "code", "pauses"), [(busy, "503", [1, 2]), (None, "404", [])])
+def test_attempts_are_bounded(server, assert_refused, monkeypatch, route, code, pauses):
     slept = []
-    monkeypatch.setattr(download, "LIMITS", RELEASED)
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=slept.append))
+    monkeypatch.setattr(download, "PAUSE_SECONDS", 1)
+    monkeypatch.setattr(time, "sleep", slept.append)
     server.routes[ARCHIVE] = route
-    assert_refused(reason)
+    assert_refused(f"HTTP {code}")
     assert slept == pauses
-    assert server.requested == [INDEX, *(1 + len(pauses)) * [ARCHIVE]]
+    assert server.requested == (1 + len(pauses)) * [ARCHIVE]
 
 
-def test_a_child_is_told_what_failed_and_does_not_ask_again(server, assert_refused, monkeypatch):
-    server.routes[ARCHIVE] = in_turn(busy, GOOD)
-    assert_refused("HTTP 503")
+def test_only_a_child_is_kept_from_asking_again(server, assert_refused, monkeypatch):
+    server.routes[ARCHIVE] = None
+    assert_refused("HTTP 404")
+    assert_refused("HTTP 404")
     for name, value in download.findings().items():
         monkeypatch.setenv(name, value)
-    assert_refused("HTTP 503")
-    assert server.requested == [INDEX, ARCHIVE]
-    assert_refused("HTTP 404", "ab10")
+    download._failed.clear()
+    assert_refused("HTTP 404 for a_1")
+    assert_refused("HTTP 404 for ab10", "ab10")
+    assert server.requested == [ARCHIVE, ARCHIVE, "/MM/Test/ab10.tar.gz"]
 
 
 @pytest.mark.parametrize(
-    ("path", "route", "reason"),
+    ("route", "reason"),
     [
-        pytest.param(INDEX, None, "HTTP 404 for the index", id="index 404"),
-        pytest.param(INDEX, ERROR_PAGE, "other than the index", id="index error page"),
-        pytest.param(INDEX, index(ENTRIES[:-1]), "index is incomplete", id="short index"),
-        pytest.param(ARCHIVE, None, "HTTP 404 for the archive", id="404"),
-        pytest.param(ARCHIVE, ERROR_PAGE, "other than an archive", id="error page"),
-        pytest.param(ARCHIVE, cut, "connection was cut|damaged archive", id="cut"),
-        pytest.param(ARCHIVE, GOOD[:-8] + bytes(8), "damaged archive", id="checksum"),
-        pytest.param(ARCHIVE, archive({"b/b.mtx": MTX}), "no file a_1/a_1.mtx", id="no member"),
-        pytest.param(ARCHIVE, archive({"a_1/a_1.mtx": "b"}), "no file a_1/a_1.mtx", id="link"),
-        pytest.param(ARCHIVE, archive({"a_1/a_1.mtx": MTX[:-9]}), "refused", id="short matrix"),
+        pytest.param(ERROR_PAGE, "was no archive", id="error page"),
+        pytest.param(cut, "broke off", id="cut"),
+        pytest.param(GOOD[:-8] + bytes(8), "was damaged", id="checksum"),
+        pytest.param(redirect(ARCHIVE), "TooManyRedirects", id="circle"),
+        pytest.param(redirect("http://["), "the request to .* failed", id="no address"),
+        pytest.param(archive({"b/b.mtx": MTX}), "no file a_1/a_1.mtx", id="no member"),
+        pytest.param(archive({"a_1/a_1.mtx": "b"}), "no file a_1/a_1.mtx", id="link"),
+        pytest.param(archive({"a_1/a_1.mtx": MTX[:-9]}), "refused", id="short matrix"),
         pytest.param(
-            ARCHIVE,
             archive({"a_1/a_1.mtx": MTX.replace(b"2 2 0", b"2 2 7")}),
             "6 nonzeros, not 5",
             id="wrong matrix",
         ),
     ],
 )
-def test_bad_answer_leaves_nothing_behind(server, assert_refused, path, route, reason, request):
-    if path == ARCHIVE:
-        request.getfixturevalue("indexed")
-    server.routes[path] = route
-    assert_refused(reason)
-
-
-@pytest.mark.parametrize(
-    ("path", "route", "reason"),
-    [
-        (INDEX, drip, "the index stalled"),
-        (ARCHIVE, silence, "did not answer"),
-        (ARCHIVE, stall, "the archive stalled"),
-        (ARCHIVE, drip, "the archive stalled"),
-    ],
-)
-def test_every_wait_is_bounded(server, limit, assert_refused, path, route, reason, request):
-    if path == ARCHIVE:
-        request.getfixturevalue("indexed")
-    limit(stall_seconds=0.5)
-    limit("the archive", contact_seconds=0.5)
-    server.routes[path] = route
-    assert_refused(reason)
-
-
-def test_whole_download_is_bounded(server, indexed, limit, assert_refused):
-    limit(total_seconds=0.5)
-    server.routes[ARCHIVE] = stall
-    assert_refused("more than 0.5 s")
-
-
-@pytest.mark.parametrize(
-    ("what", "bound", "route", "reason"),
-    [
-        pytest.param("the index", "max_bytes", GOOD, "index is larger", id="index"),
-        pytest.param("the archive", "max_bytes", lambda h: h.answer(GOOD), "archive is larger"),
-        pytest.param("the archive", "unpacked_bytes", GOOD, "unpacks to more", id="unpacked"),
-    ],
-)
-def test_every_size_is_bounded(server, limit, assert_refused, what, bound, route, reason):
-    limit(what, **{bound: 100})
+def test_bad_answer_leaves_nothing_behind(server, assert_refused, route, reason):
     server.routes[ARCHIVE] = route
     assert_refused(reason)
 
 
-def test_papers_matrix_must_have_its_invariants_and_then_beats_the_construction(server, indexed):
+@pytest.mark.parametrize("route", [silence, stall])
+def test_silence_is_bounded(server, assert_refused, monkeypatch, route):
+    monkeypatch.setattr(download, "SILENCE_SECONDS", 0.05)
+    server.routes[ARCHIVE] = route
+    assert_refused("did not answer|no connection|broke off")
+
+
+def test_name_resolution_is_bounded(server, assert_refused, monkeypatch):
+    monkeypatch.setattr(download, "SILENCE_SECONDS", 0.02)
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: server.closing.wait() and [])
+    assert_refused("did not answer in time")
+
+
+@pytest.mark.parametrize(
+    ("limits", "route", "reason"),
+    [
+        pytest.param((2**20, 0.05), drip, "took more than 0.05 s", id="trickle"),
+        pytest.param((100, 60), lambda h: h.answer(GOOD), "limit of 100 bytes", id="sent"),
+        pytest.param((100, 60), stall, "limit of 100 bytes", id="announced"),
+    ],
+)
+def test_time_and_size_are_bounded(server, assert_refused, monkeypatch, limits, route, reason):
+    monkeypatch.setattr(download, "ARCHIVE", download.Limits(*limits))
+    server.routes[ARCHIVE] = route
+    assert_refused(reason)
+
+
+def test_unpacked_size_is_bounded(assert_refused, monkeypatch):
+    monkeypatch.setattr(remote, "UNPACKED_BYTES", 1000)
+    assert_refused("unpacks to more than 1,000 bytes")
+
+
+def test_papers_matrix_needs_no_index_but_must_have_its_invariants(server, real_index):
     path = "/MM/Mycielski/mycielskian5.tar.gz"
     server.routes[path] = mycielski_archive(2)
     assert find("mycielskian5").source == "constructed"
     assert not cache_folder().exists()
     server.routes[path] = mycielski_archive(1)
     assert find("mycielskian5").source == "download"
+    assert server.requested == [path, path]
 
 
-@pytest.mark.parametrize(
-    ("name", "reason"), [("A_1", "the closest is a_1"), ("astray", "no matrix of that name")]
-)
-def test_name_must_be_in_the_index_exactly(server, assert_refused, name, reason):
-    assert_refused(reason, name)
-    assert server.requested == [INDEX]
-
-
-def test_wrong_group_is_refused(indexed):
+def test_wrong_group_is_refused():
     with pytest.raises(ValueError, match="in the group Test, not Left"):
         fetch("Left/a_1")
 
@@ -430,7 +382,30 @@ def test_name_in_two_groups_needs_its_group_also_once_cached(server):
         fetch("twin")
 
 
-def test_damaged_cache_is_reported_offline_and_repaired_online(indexed, monkeypatch):
+@pytest.mark.parametrize("in_folder", [False, True])
+def test_ex1_is_not_taken_for_its_namesake_where_paths_ignore_case(server, monkeypatch, in_folder):
+    server.routes["/MM/Upper/EX1.tar.gz"] = archive({"EX1/EX1.mtx": MTX.replace(b"3.25", b"9")})
+    server.routes["/MM/Lower/ex1.tar.gz"] = archive({"ex1/ex1.mtx": MTX})
+    upper = fetch("EX1").parent
+    if in_folder:
+        monkeypatch.setenv("KACZMARZ_MATRICES", str(upper))
+
+    def ignoring_case(function):
+        def call(path, *arguments, **options):
+            if isinstance(path, str | Path) and Path(path).parent == upper:
+                path = upper / Path(path).name.replace("ex1", "EX1")
+            return function(path, *arguments, **options)
+
+        return call
+
+    for module, name in (os, "stat"), (os, "lstat"), (io, "open"), (builtins, "open"):
+        monkeypatch.setattr(module, name, ignoring_case(getattr(module, name)))
+    assert (upper / "ex1.mtx").is_file()
+    assert find("ex1").matrix.toarray().tolist() == MATRIX
+    assert find("EX1").matrix.max() == 9
+
+
+def test_damaged_cache_is_reported_offline_and_repaired_online(monkeypatch):
     fetch("a_1").write_bytes(MTX.replace(b"3.25", b"3.2"))
     with monkeypatch.context() as offline:
         offline.setenv("KACZMARZ_OFFLINE", "1")
@@ -440,7 +415,7 @@ def test_damaged_cache_is_reported_offline_and_repaired_online(indexed, monkeypa
     assert find("a_1").source == "cache"
 
 
-def test_cache_that_cannot_be_written_is_named_as_the_cause(indexed, tmp_path):
+def test_cache_that_cannot_be_written_is_named_as_the_cause(tmp_path):
     (tmp_path / "cache").write_text("a file in the way", "utf-8")
     with pytest.raises(MatrixUnavailable, match="cache cannot be written"):
         fetch("a_1")
@@ -462,42 +437,34 @@ def test_two_fetches_at_once(server):
     assert find("a_1").source == "cache"
 
 
-def test_no_network_is_found_out_at_once_and_once(server, limit, assert_refused, monkeypatch):
-    limit(attempts=3)
-    assert not network_is_down()
-    with socket.socket() as closed, monkeypatch.context() as patch:
-        closed.bind(("127.0.0.1", 0))
-        patch.setenv("KACZMARZ_COLLECTION_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        assert_refused(r"no connection to 127\.0\.0\.1:\d+\. Get", network_down=True)
-    assert_refused("no connection", network_down=True)
+def test_a_site_that_cannot_be_reached_is_given_up(server, dead_host, assert_refused):
+    server.routes[ARCHIVE] = redirect(f"http://{dead_host}{ARCHIVE}")
+    assert_refused(f"no connection to {dead_host}")
+    assert_refused(f"no connection to {dead_host}", "ab10")
     assert find("mycielskian5").source == "constructed"
-    assert server.requested == []
-
-
-def test_lasting_silence_counts_as_no_network(server, limit, assert_refused):
-    limit(attempts=2, contact_seconds=0.5)
-    server.routes[INDEX] = silence
-    assert_refused(f"{server.host} did not answer within 0.5 s", network_down=True)
-    assert server.requested == [INDEX, INDEX]
+    assert server.requested == 3 * [ARCHIVE]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="relies on Linux's queue of connections")
-def test_connection_that_hangs_counts_as_no_network_at_once(limit, assert_refused, monkeypatch):
-    limit(attempts=3, contact_seconds=0.3)
+def test_connection_that_hangs_gets_one_attempt(assert_refused, monkeypatch):
+    slept = []
+    monkeypatch.setattr(download, "CONNECT_SECONDS", 0.05)
+    monkeypatch.setattr(time, "sleep", slept.append)
     with socket.create_server(("127.0.0.1", 0), backlog=0) as full:
         monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"http://127.0.0.1:{full.getsockname()[1]}")
         with socket.create_connection(full.getsockname()):  # takes the only place in the queue
-            assert_refused(r"did not answer within 0\.3 s\. Get", network_down=True)
+            assert_refused("no connection")
+    assert slept == []
 
 
 def test_offline_never_asks(server, assert_refused, monkeypatch):
     monkeypatch.setenv("KACZMARZ_OFFLINE", "1")
-    assert_refused("KACZMARZ_OFFLINE", network_down=True)
+    assert_refused("downloads are switched off")
     assert server.requested == []
 
 
 def test_mirror_needs_a_scheme(server, monkeypatch):
-    monkeypatch.setenv("KACZMARZ_COLLECTION_URL", f"127.0.0.1:{server.server_port}")
+    monkeypatch.setenv("KACZMARZ_COLLECTION_URL", server.host)
     with pytest.raises(ValueError, match="KACZMARZ_COLLECTION_URL"):
         fetch("a_1")
 
@@ -509,7 +476,7 @@ def test_well1033_is_downloaded_with_its_b_and_then_found_offline(server, tmp_pa
     for A, b in first, measured.well1033():
         assert np.array_equal(A.toarray(), SURVEY_A.toarray())
         assert np.array_equal(b, SURVEY_B)
-    assert server.requested == [INDEX, WELL]
+    assert server.requested == [WELL]
     files = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
     assert files == {tmp_path / "cache" / "measured" / "well1033.mat": SURVEY}
 
@@ -517,36 +484,29 @@ def test_well1033_is_downloaded_with_its_b_and_then_found_offline(server, tmp_pa
 @pytest.mark.parametrize(
     ("route", "reason"),
     [
-        pytest.param(None, "HTTP 404 for the MATLAB file", id="404"),
-        pytest.param(ERROR_PAGE, "the download cannot be read", id="error page"),
+        pytest.param(None, "HTTP 404 for well1033.mat", id="404"),
         pytest.param(SURVEY[:-9], "the download cannot be read", id="short"),
         pytest.param(matlab_file(A=SURVEY_A), "as a matrix and its b", id="no b"),
         pytest.param(matlab_file(A=np.eye(2), b=[1, 2]), "another problem", id="another"),
     ],
 )
-def test_a_wrong_well1033_is_not_cached(server, indexed, tmp_path, route, reason):
+def test_a_wrong_well1033_is_not_cached(server, tmp_path, route, reason):
     server.routes[WELL] = route
     with pytest.raises(MatrixUnavailable, match=reason):
         measured.well1033()
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_damaged_well1033_in_the_cache_is_replaced(server, indexed, tmp_path):
-    server.routes[WELL] = SURVEY
-    measured.well1033()
-    cached = tmp_path / "cache" / "measured" / "well1033.mat"
-    cached.write_bytes(SURVEY[:200])
-    assert np.array_equal(measured.well1033()[1], SURVEY_B)
-    assert cached.read_bytes() == SURVEY
-
-
-def test_a_notebook_does_not_ask_again_for_well1033(server, indexed, monkeypatch):
-    server.routes[WELL] = in_turn(busy, SURVEY)
-    assert measured.identify("well1033.mat") == "missing"
-    told = download.failures["well1033.mat"]
-    for name, value in download.findings().items():
-        monkeypatch.setenv(name, value)
-    with pytest.raises(MatrixUnavailable, match="HTTP 503") as error:
-        measured.well1033()
-    assert str(error.value) == told
-    assert server.requested == [WELL]
+def test_the_scan_must_have_its_digest_and_mends_only_the_cache(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(measured, "TOOTH_SHA256", hashlib.sha256(b"scan").hexdigest())
+    monkeypatch.setenv("KACZMARZ_MATRICES", str(tmp_path))
+    local, cached = tmp_path / "tooth.h5", tmp_path / "cache" / "measured" / "tooth.h5"
+    cached.parent.mkdir(parents=True)
+    for path in local, cached:
+        path.write_bytes(b"something else")
+    server.routes["/tooth.h5"] = in_turn(b"altered", b"scan")
+    scan = f"http://{server.host}/tooth.h5", measured._tooth_fault
+    with pytest.raises(MatrixUnavailable, match=r"local copy has.*cached copy has.*download has"):
+        measured._obtain(*scan)
+    assert measured._obtain(*scan) == cached
+    assert (local.read_bytes(), cached.read_bytes()) == (b"something else", b"scan")
