@@ -1,13 +1,10 @@
 """How a build is cited: by what ``CITATION.cff`` says, and by its version and its commit."""
 
 import re
-from dataclasses import replace
-from typing import Any
 from urllib.parse import quote
 
 from .. import __version__
 from ..locations import BOOK
-from ..study.rendering.page import listed
 from ..study.storage.provenance import commit
 from . import cff
 
@@ -22,22 +19,11 @@ _SPECIAL = str.maketrans(
 )
 
 
-def __getattr__(name: str) -> Any:
-    """Read `AUTHORS`, `TITLE` and `YEAR` from the file as it is now."""
-    if name == "AUTHORS":
-        return listed(work().authors)
-    if name == "TITLE":
-        return work().title
-    if name == "YEAR":
-        return work().year
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
 def work(repository: str = "") -> cff.Work:
     """Read the citation file. A `repository` that is given takes the place of the file's."""
     found = cff.read(FILE)
     address = repository or found.repository
-    return replace(found, repository=on_github(address) or address)
+    return found._replace(repository=on_github(address) or address)
 
 
 def on_github(address: str) -> str:
@@ -61,7 +47,10 @@ def commit_in_words(described: str) -> str:
 
 
 def bibtex(repository: str = "") -> str:
-    """Return the entry for this build. Accents and other scripts stay as they are."""
+    """Return the entry for this build. Accents and other scripts stay as they are.
+
+    pybtex's writer would not do: it escapes addresses and DOIs, which styles take verbatim.
+    """
     cited = work(repository)
     fields = {
         "author": " and ".join(map(_bibtex_name, cited.authors)),
@@ -69,7 +58,6 @@ def bibtex(repository: str = "") -> str:
         "year": cited.year,
         "version": __version__,
         "note": f"Version {__version__}, {commit_in_words(commit())}",
-        # Bibliography styles take these two verbatim.
         "doi": cited.doi,
         "url": cited.repository,
     }
@@ -94,21 +82,11 @@ def _name_part(text: str, whole: bool = False) -> str:
 
 
 def for_page(repository: str, no_article: str) -> str:
-    """Return the MyST that the page on citing includes. `no_article` says why there is none."""
-    cited = work(repository)
+    """Return the MyST that the page on citing includes. `no_article` is empty if there is one."""
     parts = [f"```bibtex\n{bibtex(repository)}\n```"]
-    if cited.doi:
-        parts.append(f"The DOI is [`{cited.doi}`](https://doi.org/{quote(cited.doi)}).")
-    else:
-        parts.append("There is no DOI yet.")
-    if not cited.repository:
-        parts.append(
-            "The entry lacks the repository's address, which neither `CITATION.cff` nor "
-            "`--repository` gave to this build. Add it as `url`."
-        )
-    if no_article:
-        parts.append(f"This build has no article, because {no_article}.")
-    else:
+    if doi := work().doi:
+        parts.append(f"The DOI is [`{doi}`](https://doi.org/{quote(doi)}).")
+    if not no_article:
         parts.append(
             'The <a href="article.pdf">article (PDF)</a> has the same title, version and commit, '
             "so this entry cites it too."

@@ -13,6 +13,7 @@ from kaczmarz.locations import PACKAGE
 
 ONE = "authors: [{name: Example Group}]\n"
 GITHUB = "https://github.com/owner/name"
+HEAD = "cff-version: 1.2.0\nmessage: Cite it.\n"
 
 
 def entry(repository=""):
@@ -43,7 +44,6 @@ NAMES = [
     (person("Al, the Elder", "This and That"), ("{Al, the Elder}", "", "{This and That}", "")),
     (person("José", "Ortega y Gasset"), ("José", "", "{Ortega y Gasset}", "")),
     (person("Ana", "al-Mithal", particle="de"), ("Ana", "de", "{al-Mithal}", "")),
-    (person("A", "B", particle=None, suffix=None), ("A", "", "B", "")),
     (person("三", "张"), ("三", "", "张", "")),
     ({"given-names": "Only Given"}, ("", "", "{Only Given}", "")),
     ({"alias": "some_one"}, ("", "", r"{some\_one}", "")),
@@ -61,30 +61,21 @@ def test_each_author_is_parsed_back(name_in_cff):
     assert list(map(parts, entry().persons["author"])) == [expected for _, expected in NAMES]
 
 
-def test_the_released_names_follow_the_file(name_in_cff):
-    assert citation.AUTHORS == "The greedy-kaczmarz developers"
+def test_the_entry_follows_the_file():
     text = "title: Rows & columns\ndate-released: 2031-01-02\nlicense: [MIT, 0BSD]\n"
-    text += "authors: [{given-names: Yes, family-names: No}, {name: 1999}, {name: Group}]"
-    citation.FILE.write_text(text, "utf-8-sig")  # as some editors on Windows save it
-    assert citation.AUTHORS == "Yes No, 1999 and Group"
-    assert (citation.TITLE, citation.YEAR) == ("Rows & columns", 2031)
+    text += "authors: [{given-names: Yes, family-names: No}, {name: Group}]"
+    citation.FILE.write_text(HEAD + text, "utf-8-sig")  # as some editors on Windows save it
+    assert list(map(str, citation.work().authors)) == ["Yes No", "Group"]
     assert (entry().fields["title"], entry().fields["year"]) == (r"{Rows \& columns}", "2031")
     assert citation.work().license == "MIT OR 0BSD"
-    assert not hasattr(citation, "NOTHING")
 
 
-def test_null_is_no_value_unless_it_is_a_name(name_in_cff):
-    one = "{given-names: A, name-particle: null, family-names: B, name-suffix: ~}"
-    name_in_cff(f"authors: [{one}, {{family-names: Null}}, {{name: 'null'}}]\ndoi: null")
-    assert (citation.AUTHORS, citation.work().doi) == ("A B, Null and null", "")
-
-
-def test_a_title_and_an_author_are_enough():
-    citation.FILE.write_text(f"title: Short\n{ONE}", "utf-8")
+def test_a_reader_is_not_told_what_the_builder_left_out():
+    citation.FILE.write_text(f"{HEAD}title: Short\n{ONE}", "utf-8")
     assert set(entry().fields) == {"title", "year", "version", "note"}
-    assert datetime.date.today().year == citation.YEAR
-    assert "no DOI yet" in citation.for_page("", "")
-    assert "lacks the repository's address" in citation.for_page("", "")
+    assert citation.work().year == datetime.date.today().year
+    assert citation.for_page("", "a file is absent") == f"```bibtex\n{citation.bibtex()}\n```\n"
+    assert "article.pdf" in citation.for_page("", "")
 
 
 @pytest.mark.parametrize(
@@ -93,20 +84,19 @@ def test_a_title_and_an_author_are_enough():
         (f"repository-code: {GITHUB}.git\nurl: https://example.org", "", GITHUB),
         ("url: http://www.github.com/owner/name/", "", GITHUB),
         ("repository-code: https://example.org/~a/b_c", "", "https://example.org/~a/b_c"),
+        ("url: https://example.org/{a", "", "https://example.org/%7Ba"),
         ("repository-code: https://example.org/a", GITHUB, GITHUB),
     ],
 )
 def test_the_address(name_in_cff, text, option, address):
     name_in_cff(ONE + text)
     assert entry(option).fields["url"] == address
-    assert "lacks" not in citation.for_page(option, "")
 
 
 @pytest.mark.parametrize(
     "text",
     [
         "doi: 10.0000/a_(b)",
-        "doi: https://doi.org/10.0000/a_(b)",
         "identifiers: [{type: other, value: x}, {type: doi, value: 10.0000/a_(b)}]",
     ],
 )
@@ -114,47 +104,41 @@ def test_the_doi(name_in_cff, text):
     name_in_cff(ONE + text)
     assert entry().fields["doi"] == "10.0000/a_(b)"
     assert "](https://doi.org/10.0000/a_%28b%29)" in citation.for_page("", "")
-    assert "no DOI" not in citation.for_page("", "")
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("authors:\n  - name: Group: of rows", "line 2: mapping values are not allowed"),
-        ("authors:\n\t- name: Group", "line 2: "),
+        ("authors:\n  - name: Group: of rows", "line 2"),
+        ("authors:\n  - family-names: A\n    family-names: B", 'duplicate key "family-names"'),
+        ("", "'authors' is a required property"),
+        ("authors: Zoé Müller and Pat O'Neil", "is not of type 'array'"),
+        ("authors: [{name: A}, {affiliation: B}]", "has no name"),
+        ("authors: [{name: A, family-names: B}]", "authors[0]"),
+        ("authors: [{given-names: A, family-name: B}]", "'family-name' was unexpected"),
+        ("authors: [{given-names: A, family-names: Null}]", "None is not of type 'string'"),
+        (ONE + "DOI: 10.0000/a", "'DOI' was unexpected"),
+        (ONE + "doi: https://doi.org/10.0000/a", "$.doi"),
+        (ONE + "repository-code: github.com/a/b", "repository-code"),
         (
-            "authors:\n  - family-names: A\n    family-names: B",
-            "line 3: family-names is given twice",
+            ONE + "preferred-citation: {type: article, title: A, authors: [{name: B}]}",
+            "move preferred-citation to references",
         ),
-        (ONE + ONE, "line 2: authors is given twice"),
-        ("", "authors must be a list"),
-        ("authors: []", "authors must be a list"),
-        ("authors: Zoé Müller and Pat O'Neil", "authors must be a list"),
-        ("authors: [Zoé Müller]", "author 1: give family-names and given-names"),
-        ("authors: [{name: A}, {affiliation: B}]", "author 2: give family-names"),
-        ("authors: [{name: A, family-names: B}]", "but not both"),
-        ("authors: [{given-names: A, family-name: B}]", "'family-name': write family-names"),
-        ("authors: [{name: [A, B]}]", "name must be text"),
-        (ONE + "DOI: 10.0000/a", "'DOI': write doi"),
-        (ONE + "doi: zenodo.1", "the DOI must have the form"),
-        (ONE + "identifiers: 10.0000/a", "identifiers must be a list"),
-        (ONE + "repository-code: github.com/a/b", "repository-code must be an address"),
     ],
 )
 def test_a_fault_is_named(name_in_cff, text, words):
     name_in_cff(text)
-    with pytest.raises(ValueError, match=rf"CITATION\.cff.*{re.escape(words)}"):
+    with pytest.raises(ValueError, match=rf"(?s)CITATION\.cff.*{re.escape(words)}"):
         citation.bibtex("")
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (b"", "must hold keys"),
-        (ONE.encode(), "has no title"),
-        (f"title: A\n{ONE}date-released: 24.12.2026".encode(), "must be a date"),
-        ("title: Zoé".encode("cp1252"), "must be saved as UTF-8"),
-        (None, "cannot be read"),
+        (b"", "is not of type 'object'"),
+        (f"{HEAD}title: A\n{ONE}date-released: 24.12.2026".encode(), "date-released"),
+        ("title: Zoé A".encode("cp1252"), "invalid continuation byte"),
+        (None, "No such file"),
     ],
 )
 def test_a_fault_of_the_whole_file_is_named(tmp_path, content, words):
