@@ -1,4 +1,7 @@
-"""Progress lines such as "[3/20] 3000x50", which `kaczmarz book` passes on to the terminal."""
+"""Progress lines such as "[3/20] 3000x50", which `kaczmarz book` passes on to the terminal.
+
+They are whole lines and not a bar of tqdm's, since several notebooks share that terminal.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from time import monotonic

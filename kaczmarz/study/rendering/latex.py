@@ -1,4 +1,8 @@
-"""Tables as ASCII LaTeX, which pdflatex compiles with the booktabs package alone."""
+"""Tables as ASCII LaTeX, which pdflatex compiles with the booktabs package alone.
+
+pylatexenc would not do. About half of its spellings, such as those of ę, Ж and ℝ, stop pdflatex
+unless further packages are loaded, and it puts no accent on a symbol, as in θ̂.
+"""
 
 import re
 import unicodedata
