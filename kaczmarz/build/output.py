@@ -28,8 +28,8 @@ class Output:
     @contextmanager
     def exclusive(self) -> Iterator[None]:
         """Keep other builds out of the folder, since each would overwrite the other's ledger."""
+        self._require_writable()
         with lock.holding(self.root):
-            self._require_writable()
             self._ledger = self._read_ledger()  # another build may just have finished
             yield
 

@@ -1,5 +1,6 @@
 """Keep the builder's folders, which often bear the builder's name, out of what is published."""
 
+import html
 import os
 import re
 from pathlib import Path
@@ -26,8 +27,8 @@ def redact(notebook: NotebookNode) -> None:
     items = [item for v in parameters.values() for item in (v if isinstance(v, list) else [v])]
     folders = {Path(item).parent for item in items if _is_path(item)}
     folders |= {Path.cwd(), Path.home(), PACKAGE.parent}
-    innermost_first = sorted((folder for folder in folders if folder.name), reverse=True)
-    names = "|".join(re.escape(str(folder)) for folder in innermost_first)
+    spelt = {spell(str(path)) for path in folders if path.name for spell in (str, html.escape)}
+    names = "|".join(map(re.escape, sorted(spelt, reverse=True)))  # the innermost first
     folder = re.compile(rf"(?<![\w.])(?:{names})(?:{re.escape(os.sep)}|(?![\w-]))")
 
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):

@@ -3,6 +3,7 @@
 The first two are fetched once, with npm and pip, and kept in the user's cache.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 
 from .. import atomic
 from ..locations import PACKAGE
-from ..problems import collection, download
+from ..problems import collection
 from .stamps import checksum
 
 #: Each file, with its SHA-256 and the command that puts it into the working folder.
@@ -47,8 +48,8 @@ def fetch(name: str, sha256: str, command: list[str]) -> Path:
     path = collection.cache_folder().with_name("browser") / name
     if checksum(path) == sha256:
         return path
-    if download.network_is_down():
-        raise Unavailable(f"{name} cannot be had: there is no network, or KACZMARZ_OFFLINE is set")
+    if os.environ.get("KACZMARZ_OFFLINE", "") not in ("", "0"):
+        raise Unavailable(f"{name} is not in the cache, and KACZMARZ_OFFLINE is set")
     if not (program := shutil.which(command[0])):
         raise Unavailable(f"{name} cannot be had: {command[0]} is not installed")
     with tempfile.TemporaryDirectory(prefix="kaczmarz-") as folder:
