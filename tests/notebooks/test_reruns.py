@@ -1,26 +1,28 @@
 """Every chapter, at small sizes and under unusual settings, must show a sound page.
 
+The notebooks are those that the site offers, and they run as on Colab, without the build's tools.
+
 Choose pages with ``-k "low_cap and scaling"``. No test sees every false sentence, so read them too:
 with ``RERUN_PAGES=folder`` in the environment, their text and figures are saved there.
 """
 
 import html
-import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 from functools import cache
 from pathlib import Path
 
+import nbformat
 import pytest
 from markdown_it import MarkdownIt
 
-from kaczmarz.build import chapters
-from kaczmarz.locations import PACKAGE
+from kaczmarz.build import chapters, plain
+from kaczmarz.locations import BOOK
 
-CHAPTERS = chapters.plan(PACKAGE.parent / "book", "paper")
+CHAPTERS = chapters.plan(BOOK, "paper")
+REPOSITORY, SITE = "https://github.com/Owner/name", "https://owner.github.io/name/"
 
 #: A cap that some of the runs below reach, and that is no other number on any page.
 CAP = 173
@@ -220,6 +222,55 @@ def test_a_sound_page_passes():
     assert faults(page) == []
 
 
+# What plain Jupyter could not show.
+
+MYST = re.compile(r"(?m)[`:]{3}\{|^ *:::|\{[a-z:-]+\}`|^\([\w-]+\)=|^:[\w-]+:|\$\$ \(")
+
+
+@cache
+def offered(name, repository=REPOSITORY):
+    return plain.offered(CHAPTERS[name].notebook, name, BOOK, repository)
+
+
+def prose(notebook):
+    return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def assert_reads_properly(text, page):
+    """No MyST is left, and each link leads to the web, to a result file or to a place on `page`."""
+    assert not MYST.findall(text)
+    for to in re.findall(r'(?:\]\(|href=")([^\s")]+)', text):
+        if to.startswith("#"):
+            assert f'id="{to[1:]}"' in page
+        elif found := re.fullmatch(rf"{SITE}([\w-]+)\.html(#.*)?", to):
+            assert (BOOK / f"{found[1]}.md").exists()
+        else:
+            assert to.startswith(("https://", "results/"))
+
+
+@pytest.mark.parametrize("repository", ["", REPOSITORY])
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_its_prose_reads_properly_and_its_code_is_the_chapters(name, repository):
+    notebook = offered(name, repository)
+    nbformat.validate(notebook)
+    assert_reads_properly(prose(notebook), prose(notebook))
+    written = [cell.source for cell in chapters.code(CHAPTERS[name].notebook)]
+    assert [cell.source for cell in chapters.code(notebook)][1:] == written
+
+
+def test_colab_and_binder_install_no_kernel(needed):
+    assert "greedy-kaczmarz[notebook] @" in offered("index").cells[1].source
+    assert (BOOK.parent / ".binder/requirements.txt").read_text("utf-8").endswith("\n.[notebook]\n")
+    assert "matplotlib" in needed
+    assert not {"ipykernel", "jupyter-client", "jupyterlab", "pyzmq", "tornado"} & set(needed)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+def test_the_build_tools_are_out_of_reach(run_cells, tmp_path):
+    ((_, error),) = run_cells(tmp_path, [("code", "import papermill")])
+    assert "No module named 'papermill'" in error
+
+
 # Running the chapters.
 
 
@@ -241,7 +292,7 @@ def matters(setting, name):
 
 
 def cells(setting, name):
-    for cell in CHAPTERS[name].notebook.cells:
+    for cell in offered(name).cells:
         if setting != BASE and cell.source.startswith(FIXED_FROM.get(name, ())):
             return
         yield cell.cell_type, cell.source
@@ -259,17 +310,23 @@ def as_text(page):
     return "\n\n".join(parts)
 
 
+def assert_sound(name, page, capped=False, advice=""):
+    found = faults(page, capped)
+    if advice:
+        assert advice in found.pop().splitlines()[-1]
+    assert any(kind != "prose" for kind, _ in page), "nothing was shown"
+    if found:
+        pytest.fail("\n".join(found), pytrace=False)
+    shown = "\n".join(text for kind, text in page if kind in ("markdown", "html"))
+    assert_reads_properly(shown, prose(offered(name)))
+
+
 @pytest.fixture(scope="module")
-def rerun(tmp_path_factory):
+def rerun(run_cells, tmp_path_factory):
     """Return a function that gives a chapter's page under a setting, after those that it needs."""
     root = tmp_path_factory.mktemp("reruns")
     if kept := os.environ.get("RERUN_PAGES"):
         (kept := Path(kept).absolute()).mkdir(parents=True, exist_ok=True)
-    env = os.environ | {"PYTHONPATH": str(PACKAGE.parent), "IPYTHONDIR": str(root)}
-    env |= {"MPLBACKEND": "agg"}
-    env.pop("KACZMARZ_MATRICES", None)
-    command = [sys.executable, Path(__file__).with_name("rerun_worker.py")]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
 
     @cache
     def run(setting, name):
@@ -279,16 +336,13 @@ def rerun(tmp_path_factory):
             source = setting if matters(setting, need) else BASE
             run(source, need)
             shutil.copytree(root / f"{source}-{need}", root / label, dirs_exist_ok=True)
-        job = {"folder": str(root / label), "cells": list(cells(setting, name))}
-        job |= {"cap": SETTINGS[setting].get("maxiter"), "pictures": kept and str(kept / label)}
-        print(json.dumps(job), file=worker.stdin, flush=True)
-        page = json.loads(worker.stdout.readline())
+        cap, pictures = SETTINGS[setting].get("maxiter"), kept and str(kept / label)
+        page = run_cells(root / label, list(cells(setting, name)), cap, pictures)
         if kept:
             (kept / f"{label}.txt").write_text(as_text(page), "utf-8")
         return page
 
-    with subprocess.Popen(command, env=env, **pipes) as worker:
-        yield run
+    return run
 
 
 @pytest.mark.parametrize(
@@ -296,10 +350,13 @@ def rerun(tmp_path_factory):
     [(s, name) for s in SETTINGS for name in CHAPTERS if s == BASE or matters(s, name)],
 )
 def test_a_page_is_sound(rerun, setting, name):
-    page = rerun(setting, name)
-    found = faults(page, capped="maxiter" in SETTINGS[setting])
-    if advice := REFUSED.get((setting, name)):
-        assert advice in found.pop().splitlines()[-1]
-    assert any(kind != "prose" for kind, _ in page), "nothing was shown"
-    if found:
-        pytest.fail("\n".join(found), pytrace=False)
+    advice = REFUSED.get((setting, name), "")
+    assert_sound(name, rerun(setting, name), "maxiter" in SETTINGS[setting], advice)
+
+
+@pytest.mark.parametrize("release", ["", "0.1.0"], ids=["alone", "beside_the_oldest_results"])
+@pytest.mark.parametrize("name", [name for name, chapter in CHAPTERS.items() if chapter.after])
+def test_a_summary_is_sound(run_cells, built, tmp_path, name, release):
+    if release:
+        shutil.copytree(built[release] / "results", tmp_path / "results")
+    assert_sound(name, run_cells(tmp_path, list(cells(BASE, name))))
