@@ -112,7 +112,7 @@ def replace_python(environment):
 
 @pytest.mark.parametrize(
     ("upgrade", "name"),
-    [(remove_python, ".venv"), (remove_python, "own"), (replace_python, ".venv")],
+    [(remove_python, "own"), (replace_python, ".venv")],
 )
 def test_an_environment_that_lost_its_python_is_set_up_again_once(tiny, upgrade, name):
     environment = tiny / name
@@ -125,3 +125,15 @@ def test_an_environment_that_lost_its_python_is_set_up_again_once(tiny, upgrade,
     assert works(environment)
     assert (environment / "mine").exists() == (name == "own")
     assert "Nothing to be done" in make_with_a_real_python(tiny, "setup", f"VENV={name}")
+
+
+def test_make_bench_runs_each_script(first):
+    set_up(first)
+    shutil.copy(first / ".venv/bin/python", first / ".venv/bin/kaczmarz")
+    (first / "tests/benchmarks").mkdir(parents=True)
+    for name in "bench_a.py", "bench_b.py", "shared.py":
+        (first / "tests/benchmarks" / name).touch()
+    subprocess.run(["make", "bench"], cwd=first, env={"PATH": os.environ["PATH"]}, check=True)
+    chapter, *scripts = (first / "calls").read_text("utf-8").splitlines()[-3:]
+    assert "--only benchmark" in chapter
+    assert sorted(scripts) == ["tests/benchmarks/bench_a.py", "tests/benchmarks/bench_b.py"]

@@ -1,9 +1,11 @@
-"""Copying an example, scrolling a wide table, and opening a figure."""
+"""Copying an example, reading a wide table, searching, and opening a figure."""
 
 import doctest
 
 import pytest
 
+PHONE = pytest.mark.parametrize("visit", ["file, dark phone"], indirect=True)
+SETTLED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 #: Presses each copy button, and returns the text of its box with what it copied.
 COPIED = """buttons => buttons.map(button => {
     let copied = null;
@@ -47,18 +49,20 @@ def test_other_code_is_copied_whole(visit):
         assert copied.strip() == shown.strip()
 
 
-@pytest.mark.parametrize(
-    ("name", "selector", "levels"),
-    [("tall", "table.results", {1, 2}), ("parameters", "table.pinned", {0})],
-)
-def test_row_labels_stay_in_view_on_a_phone(visit, name, selector, levels):
-    page = visit(f"{name}.html")
-    page.set_viewport_size({"width": 375, "height": 800})
+@PHONE
+def test_the_copy_button_shows_without_a_mouse(visit):
+    button = visit("cite.html").locator(".highlight-bibtex .copybtn").first
+    assert float(button.evaluate("button => getComputedStyle(button).opacity")) > 0.5
+
+
+@PHONE
+def test_row_labels_stay_in_view_on_a_phone(visit):
+    page = visit("tall.html")
     page.wait_for_selector("table.pinned")
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.evaluate(SETTLED)
     paper = page.evaluate("getComputedStyle(document.body).backgroundColor")
-    tables = page.eval_on_selector_all(selector, SCROLLED)
-    assert {table["levels"] for table in tables} == levels
+    tables = page.eval_on_selector_all("table.results", SCROLLED)
+    assert {table["levels"] for table in tables} == {1, 2}
     for table in tables:
         assert table["scrolled"] > 0, table
         assert table["moved"] < 1.5, table
@@ -66,13 +70,33 @@ def test_row_labels_stay_in_view_on_a_phone(visit, name, selector, levels):
         assert table["backgrounds"] == [paper], table
 
 
-def test_labels_are_not_kept_where_they_would_hide_the_prose(visit):
+@PHONE
+def test_a_table_of_prose_is_stacked_only_while_it_is_too_wide(visit):
     page = visit("parameters.html")
-    page.set_viewport_size({"width": 375, "height": 800})
-    table = page.locator("table.pinned").first.element_handle()
-    table.evaluate("t => t.rows[1].cells[2].style.minWidth = '300px'")
-    page.set_viewport_size({"width": 370, "height": 800})
-    page.wait_for_function("t => !t.classList.contains('pinned')", arg=table)
+    cell = page.locator("table.stacked tr:has(td + td + td) td:last-child").first
+    assert cell.evaluate("cell => getComputedStyle(cell, '::before').content") != "none"
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.wait_for_selector("table.stacked", state="detached")
+
+
+def test_tables_9_and_10_fit_on_a4(visit):
+    page = visit("sparse.html")
+    page.evaluate(SETTLED)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 718, "height": 1000})  # 19 cm
+    page.evaluate(SETTLED)
+    assert page.locator("table.results").count() >= 2
+    assert page.eval_on_selector_all("table.results", SCROLLED) == []
+
+
+@pytest.mark.parametrize(("word", "name"), [("scaling", "scaling"), ("errata", "index")])
+def test_a_search_leads_to_the_page_and_marks_the_word(visit, word, name):
+    page = visit(f"search.html?q={word}")
+    page.wait_for_selector(".search-summary:has-text('finished')")
+    titles = page.locator("#search-results li a").all_inner_texts()
+    assert word in titles[0].lower()
+    page.locator(f"#search-results a[href^='{name}.html']", has_text=word).first.click()
+    assert page.locator("article .highlighted").first.text_content().lower() == word
 
 
 def test_a_figure_opens_at_full_size(visit):

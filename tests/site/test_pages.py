@@ -14,6 +14,10 @@ CUT_OFF = """formulas => formulas.filter(formula => {
     const box = formula.closest('div.math, p, li, td, dd');
     return formula.getBoundingClientRect().right > box.getBoundingClientRect().right + 1;
 }).map(formula => formula.parentElement.textContent)"""
+#: Lists the tables that would have to scroll.
+TOO_WIDE = """tables => tables
+    .filter(table => table.scrollWidth > table.parentElement.clientWidth + 1)
+    .map(table => table.innerText.slice(0, 80))"""
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -33,6 +37,8 @@ def test_page(visit, site, name):
 
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
     assert page.eval_on_selector_all("article mjx-math", CUT_OFF) == []
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert page.eval_on_selector_all("article table:not(.results)", TOO_WIDE) == []
 
     for href in set(
         page.eval_on_selector_all("a[href]", "e => e.map(a => a.getAttribute('href'))")
