@@ -29,20 +29,31 @@ def test_the_command_in_the_manual(tmp_path):
     assert "200×10" in (tmp_path / "out.ipynb").read_text("utf-8").replace(" × ", "×")
 
 
-def converted(name, key, value):
-    """Return a parameter after the cell below the parameters has passed it through `as_list`."""
-    cells = chapters.code(PLAN[name].notebook)
-    (place,) = (k for k, cell in enumerate(cells) if "parameters" in cell.metadata.get("tags", []))
-    variables = PLAN[name].parameters | {key: value, "as_list": as_list}
-    for statement in ast.parse(cells[place + 1].source).body:
-        names = {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
-        if "as_list" in names and names <= {*variables, "int", "float", "str", "map"}:
-            exec(ast.unparse(statement), variables)
-    return variables[key]
+def conversions(cells, key):
+    """Yield the calls of `as_list` on a parameter, and fail if it is read in any other way."""
+    for statement in (s for cell in cells for s in ast.parse(cell).body):
+        nodes = list(ast.walk(statement))
+        calls = [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) == "as_list"]
+        calls = [call for call in calls if ast.unparse(call.args[0]) == key]
+        uses = [type(node.ctx) for node in nodes if isinstance(node, ast.Name) and node.id == key]
+        assert uses.count(ast.Load) == len(calls), f"no as_list in: {ast.unparse(statement)}"
+        yield from map(ast.unparse, calls)
+        if ast.Store in uses:  # from here on it is no longer what papermill gave
+            return
+
+
+def test_a_forgotten_list_is_seen():
+    assert list(conversions(["a = as_list(a, int)", "f(a)"], "a")) == ["as_list(a, int)"]
+    with pytest.raises(AssertionError, match=r"no as_list in: len\(a\)"):
+        list(conversions(["f(as_list(a))", "len(a)"], "a"))
 
 
 @pytest.mark.parametrize(("name", "key"), LISTS)
 def test_a_list_may_come_as_a_string_or_as_one_item(name, key):
-    default = PLAN[name].parameters[key]
-    assert repr(converted(name, key, ",".join(map(str, default)))) == repr(default)
-    assert repr(converted(name, key, default[0])) == repr(default[:1])
+    default, cells = PLAN[name].parameters[key], chapters.code(PLAN[name].notebook)
+    cells = [cell.source for cell in cells if "parameters" not in cell.metadata.get("tags", [])]
+    calls = list(conversions(cells, key))
+    assert calls
+    for call in calls:
+        for given, meant in (",".join(map(str, default)), default), (default[0], default[:1]):
+            assert repr(eval(call, {"as_list": as_list, key: given})) == repr(meant)
