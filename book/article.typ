@@ -1,6 +1,6 @@
 // The article. Every sentence is written here, and no number is computed. `kaczmarz book` typesets
 // it beside the figures and content.json, which holds the named values of
-// kaczmarz/study/replication/values/.
+// kaczmarz/replication/findings/.
 #let data = json("content.json")
 
 // `v.name` is a value, and an unknown name is an error. One that this build lacks is a hole.
@@ -22,6 +22,8 @@
 
 // A statement that is true whatever its values are.
 #let stated = checked.with(true)
+
+#let reaching = if v.only_slowest_reaches [On average, only our slowest code reaches these figures.] else [We reach these figures in #v.reaching_the_paper.]
 
 #let methods = ("GRK", "RGRK", "GK")
 
@@ -84,18 +86,17 @@
   that it takes about as many steps as the greedy randomized method (GRK) and its relaxed form
   (RGRK), in less time. We repeated their experiments in Python, without their code, on
   #v.problems_run of their #v.problems problems: tall and wide random matrices, and sparse ones.
-  #checked(v.counts_agree)[All #v.counts_run published step counts that we could test lie within three
-  standard deviations of our mean. We did not choose this test in advance.] #checked(v.gk_is_lower)[On the random matrices, the published counts of GK are on
+  #checked(v.counts_agree)[All #v.counts_run published step counts that we could test lie within #v.band of our mean. We did not choose this test in advance.] #checked(v.gk_is_lower)[On the random matrices, the published counts of GK are on
   average #v.gap below ours, which we cannot explain.]
   #checked(v.rgrk_shares_the_gap)[On the wide matrices, those of RGRK show a similar gap.]
   #checked(v.theorem_holds)[The convergence theorem held at every step that we checked.]
 
   GK's lead in time depends on the code, so we wrote the methods in four ways.
-  #checked(v.beats_grk)[Averaged over the problems, GK is #v.leads_over_grk times as fast as GRK. In one implementation, on one kind of matrix, that falls to #v.least_lead.]
+  #checked(v.beats_grk)[Averaged over the problems, GK is #v.time_over_grk times as fast as GRK. In one implementation, on one kind of matrix, that falls to #v.least_lead.]
   #checked(v.level_with_rgrk and v.beats_wasteful_rgrk)[GK is level with RGRK in efficient code
   (#v.lean_over_rgrk and #v.compiled_over_rgrk times as fast), and leads clearly (#v.literal_over_rgrk and #v.typed_over_rgrk times) only
   where RGRK does work that it could skip, as it does if coded as printed.]
-  #stated[The published factors are #v.paper_over_grk over GRK and #v.paper_over_rgrk over RGRK. #v.reaching_the_paper]
+  #stated[The published factors are #v.paper_over_grk over GRK and #v.paper_over_rgrk over RGRK. #reaching]
 
   #checked(v.gk_slows)[Unlike its rivals, GK slows down when we rescale the equations at random, which the paper does not
   try. With scales spread over #v.mild_spread, its steps grow by a median factor of #v.mild_growth_range. Over
@@ -206,7 +207,7 @@ GRK is random, and RGRK can be on the sparse matrices, where rows may tie. There
 instance, as the paper does. #stated[Since that is costly, it is done on #v.draws_tall instances of
 each tall problem and on #v.draws_other of each other one.] With the mean $mu$ and the standard
 deviation $s$ over the instances, a published count $c$ has $z = (c - mu) slash s$. It _agrees_ if
-it lies in the _band_ $abs(z) <= 3$. The paper also divides each rival's count by GK's, and we judge
+it lies in the _band_ $abs(z) <= #v.band_z$. The paper also divides each rival's count by GK's, and we judge
 the logarithms of these ratios in the same way. Where the rival has fewer instances than GK, a regression
 on GK's count corrects the ratio's mean and variance for that. Finally we average $z$ over the Gaussian
 problems, and speak of a _drift_ if that mean is more than three standard errors from zero.
@@ -359,7 +360,7 @@ Against RGRK it holds clearly only if RGRK does work that it could skip.] @speed
 #stated[A single speed-up has a median standard error of #v.time_error over the runs, and reflects one instance, so we compare means.]
 
 *Against GRK,* #checked(v.beats_grk)[GK is on average the faster in every implementation.] #stated[In the lean code a step of GRK takes #v.step_of_grk times as long as one of GK.]
-Work that both methods share, such as forming $A A^*$, shrinks the lead. #stated[The speed-up is as low as #v.least_lead_in_full.]
+Work that both methods share, such as forming $A A^*$, shrinks the lead. #stated[The speed-up is as low as #v.least_over_grk.]
 
 *Against RGRK,* #checked(v.level_with_rgrk)[the two efficient implementations leave GK about level with its rival.] Which of
 the two is ahead then depends on the matrix. #stated[A lean step of RGRK differs from one of GK only by $m$
@@ -368,7 +369,7 @@ implementations GK is clearly the faster.] The literal code makes RGRK recompute
 points, but also form a threshold, a set and probabilities, and call a sampling function. RGRK needs none of this at $theta = 1$.
 
 *The published speed-ups.* #stated[The paper's mean speed-ups are #v.paper_over_grk over GRK and
-#v.paper_over_rgrk over RGRK. Ours are #v.leads_over_grk and #v.leads_over_rgrk. #v.reaching_the_paper] That is no evidence that the authors' code resembles it. Without their code we can neither confirm nor dispute the size of their speed-ups.
+#v.paper_over_rgrk over RGRK. Ours are #v.time_over_grk and #v.time_over_rgrk. #reaching] That is no evidence that the authors' code resembles it. Without their code we can neither confirm nor dispute the size of their speed-ups.
 
 == Rows of different norms <scaled>
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from .. import __version__, atomic
 from ..chapters import article
-from ..replication import overview
-from ..replication.timing import findings
+from ..replication import findings
+from ..study.rendering.numbers import Values
 from ..study.rendering.page import listed
 from ..study.storage import provenance, records
 from . import citation, typesetting
@@ -30,16 +30,19 @@ def typeset(
     _report([], out)  # forget the reasons of the last build
     if not (book / SOURCE).exists():
         return f"the book has no {SOURCE}"
-    paths = {name: out.root / "results" / f"{name}.csv" for name in overview.RESULTS}
+    paths = {name: out.root / "results" / f"{name}.csv" for name in findings.RESULTS}
     if absent := [path.name for path in paths.values() if not path.exists()]:
         return f"it needs {listed(absent)}, which only a build of the whole replication writes"
-    found = overview.Overview({name: records.read(path) for name, path in paths.items()})
-    if lacking := found.lacking():
-        return lacking
+    results = {name: records.read(path) for name, path in paths.items()}
+    found = findings.named(results)
+    if not found["counts_agreeing"]:
+        return "none of the paper's counts was run often enough with the paper's settings"
+    if not found["timed_problems"]:
+        return "none of the paper's problems was timed with the paper's settings"
     receipts = _receipts(chapters, out)
     cited = citation.work(repository)
-    caveats = _caveats(receipts) + _noise(found)
-    head = {
+    caveats = _caveats(receipts, found)
+    content = {
         "title": cited.title,
         "authors": listed(cited.authors),
         "author_names": [str(author) for author in cited.authors],
@@ -50,13 +53,15 @@ def typeset(
         "license": cited.license,
         "minutes": round(sum(receipt.get("seconds", 0) for receipt in receipts.values()) / 60),
         "caveats": caveats,
+        "machine": json.loads(results["runs-timing"].iloc[0].to_json()),
+        "values": found,
     }
     with tempfile.TemporaryDirectory(prefix="kaczmarz-") as temporary:
         folder = Path(temporary)
         shutil.copyfile(book / SOURCE, folder / SOURCE)
         (folder / "references.bib").write_text(_bibliography(book), "utf-8")
-        (folder / "content.json").write_text(json.dumps(head | article.content(found)), "utf-8")
-        article.save_figures(found, folder)
+        (folder / "content.json").write_text(json.dumps(content), "utf-8")
+        article.save_figures(results, folder)
         with atomic.replacing(target) as scratch:
             scratch.write_bytes(typesetting.compile_pdf(folder / SOURCE))
         unsupported = typesetting.quoted(folder / SOURCE, "<unsupported>")
@@ -72,15 +77,6 @@ def _report(reasons: list[str], out: Output) -> None:
             say(f"warning: {text}")
             Path(temporary, _DRAFT).write_text(f"{text}\n", "utf-8")
         out.publish("draft", Path(temporary))
-
-
-def _noise(found: overview.Overview) -> list[str]:
-    """Return a sentence if the times in the article vary too much from run to run."""
-    names = [f"“{article.SHOWN[v]}”" for v in findings.scattered(findings.main(found.speedups))]
-    if not names:
-        return []
-    advice = "Build again on a quieter machine, with --force and --jobs 1."
-    return [f"The times of the {listed(names)} code were too noisy to judge. {advice}"]
 
 
 def _bibliography(book: Path) -> str:
@@ -108,7 +104,7 @@ def _commits(receipts: Mapping[str, dict]) -> str:
     return text
 
 
-def _caveats(receipts: Mapping[str, dict]) -> list[str]:
+def _caveats(receipts: Mapping[str, dict], found: Values) -> list[str]:
     """Return a sentence for each way in which the results fall short of a full build."""
     caveats = []
     for name, receipt in receipts.items():
@@ -120,4 +116,7 @@ def _caveats(receipts: Mapping[str, dict]) -> list[str]:
             caveats.append(f"Some results were computed by version {receipt['kaczmarz']}.")
         if changed := listed((f"{k} = {text}" for k, text in receipt["overrides"].items()), ""):
             caveats.append(f"The chapter “{name}” was run with {changed}.")
+    if noisy := found["noisy_code"]:
+        advice = "Build again on a quieter machine, with --force and --jobs 1."
+        caveats.append(f"The times of {noisy} were too noisy to judge. {advice}")
     return list(dict.fromkeys(caveats))

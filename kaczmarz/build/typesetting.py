@@ -26,7 +26,7 @@ def compile_pdf(source: Path) -> bytes:
 
 def quoted(source: Path, label: str) -> list[str]:
     """Return, as plain text, the words that each piece of metadata with this label holds."""
-    found = typst.query(source, label, field="value", ignore_system_fonts=True)
+    found = typst.eval(source, f"query({label}).map(it => it.value)", ignore_system_fonts=True)
     texts = [" ".join(_plain(words).split()) for words in json.loads(found)]
     return [text.replace(" ()", "") for text in texts]  # a reference to a figure has no text
 

@@ -1,40 +1,49 @@
-"""The article's numbers and figures. Its sentences, and the checks on them, are in its source."""
+"""The article's figures. Its sentences, and the checks on them, are in book/article.typ."""
 
-import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
+import pandas as pd
 from matplotlib.figure import Figure
 
-from ..replication import scaled_rows, table_plots
-from ..replication.overview import Overview
-from ..replication.timing import figures, findings, implementations
+from ..replication import figures, findings, scaled_rows, verdicts
+from ..replication.timing import speedups
+from ..replication.timing.implementations import MAIN
 from ..study.rendering import style
 
 #: The width of the article's text, in inches.
 WIDTH = 6.3
-#: The implementations that the article shows, and its names for them.
-SHOWN = implementations.MAIN
 
 
-def content(found: Overview) -> dict[str, Any]:
-    """Return the named values, and the seed, the software and the machine of the timed runs."""
-    return {"values": found.values, "machine": json.loads(found.timing.iloc[0].to_json())}
-
-
-def save_figures(found: Overview, folder: Path) -> None:
+def save_figures(results: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write the figures as PDF. They are made without pyplot, which might open a window."""
     with mpl.rc_context():
         style.apply()
         mpl.rcParams["font.size"] = 8
-        drawn = {
-            name: Figure((WIDTH, height), layout="constrained")
-            for name, height in {"counts": 2.1, "time": 2.1, "scaling": 2.1}.items()
-        }
-        table_plots.draw_z(drawn["counts"].subplots(), found.summary)
-        figures.draw_speedups(drawn["time"].subplots(), findings.comparable(found.speedups), SHOWN)
-        scaled_rows.fill(drawn["scaling"], found.scaled_rows)
-        for name, figure in drawn.items():
+        for name, draw in {"counts": _counts, "time": _time, "scaling": _scaling}.items():
+            figure = Figure((WIDTH, 2.1), layout="constrained")
+            draw(figure, results)
             style.legend(figure)
             figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+
+
+def _counts(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
+    axes = figure.subplots()
+    summary = verdicts.summarize(findings.table_runs(results))
+    for method, cells in summary.groupby("method", sort=False):
+        axes.plot(cells["z"].where(cells["conclusive"]).to_numpy(), **style.dots(method))
+    figures.frame_z(axes, results["band"]["band"].item())
+
+
+def _time(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
+    axes, lines = figure.subplots(), MAIN | {"paper": "the paper\n(MATLAB)"}
+    timed = speedups.with_paper(speedups.of(results["runs-timing"]).query("comparable"))
+    for line, variant in enumerate(lines):
+        for rival, cells in timed[timed["variant"] == variant].groupby("rival"):
+            figures.dots_and_mean(axes, cells["speedup"], line, rival)
+    figures.frame_speedups(axes, lines.values())
+
+
+def _scaling(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
+    scaled_rows.fill(figure, results["scaled-rows"])

@@ -61,8 +61,6 @@ def steps_table(records: pd.DataFrame) -> pd.DataFrame:
     def median(runs: pd.DataFrame) -> str:
         if (steps := runs["step"].fillna(np.inf).median()) < np.inf:
             return f"{steps:,.0f}"
-        if "maxiter" not in runs:  # the records get their settings when they are saved
-            return "over the cap"
         return f"≥ {runs['step'].fillna(runs['maxiter']).median():,.0f}"
 
     last = records[records["res"] == records["res"].min()]
@@ -87,10 +85,3 @@ def sweep(
                 )
     columns = ["problem", "fingerprint", "relaxation", "run", "iterations", "converged"]
     return pd.DataFrame(records, columns=columns)
-
-
-def plot_sweep(records: pd.DataFrame) -> None:
-    """Plot RGRK's steps against θ: the median, and the middle 80% of draws."""
-    for axes, runs in plots.each(records.groupby("problem", sort=False), "steps", height=2.8):
-        plots.band(axes, runs, "relaxation", "rgrk")
-        axes.set_xlabel("θ")

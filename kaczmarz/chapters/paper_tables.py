@@ -1,19 +1,20 @@
-"""What the three pages of Tables 1–10 show: each table, its verdicts, and a summary."""
+"""What the three pages of Tables 1–10 share: each table, and the spread of its counts."""
+
+from typing import Any
 
 import pandas as pd
 
-from ..replication import controls, verdicts
+from ..replication import verdicts
 from ..replication.findings import counts
-from ..replication.tables import layout, spread
-from ..replication.timing.findings import comparable, report_scatter
+from ..replication.tables import layout
+from ..replication.timing import speedups
 from ..study.measuring import published
-from ..study.measuring.averages import geometric_mean
 from ..study.rendering import page, style
 from ..study.storage import archive
 
 
 def show(number: int, runs: pd.DataFrame, matrices: pd.DataFrame | None = None) -> None:
-    """Show one of the paper's tables and the verdicts on its counts."""
+    """Show one of the paper's tables and how its counts vary over further instances."""
     problems = published.problems(number)
     if matrices is None:
         was_asked_for = number in set(runs["table"])
@@ -31,7 +32,7 @@ def show(number: int, runs: pd.DataFrame, matrices: pd.DataFrame | None = None) 
     summary = verdicts.summarize(runs).query("problem in @problems")
     caption = (
         f"Our iteration counts on {count.get('draws', 0)} further instances (mean ± standard "
-        "deviation), and whether the published count agrees."
+        "deviation), and the z of the published count."
     )
     if len(averaged := summary[summary["repeats"] > 1]):
         names = page.listed(averaged["method"].drop_duplicates().map(style.NAMES))
@@ -39,11 +40,22 @@ def show(number: int, runs: pd.DataFrame, matrices: pd.DataFrame | None = None) 
             f" For {names} a count is a mean of {published.REPEATS} runs, as in the paper, and we "
             f"made it on {averaged['draws'].max()} of the instances."
         )
-    page.table(spread(problems, runs), f"table-{number}-draws", caption)
-    if weak := controls.weak_bands(summary):
-        page.say(weak)
+    spread = summary.assign(text=[_spelled(count, runs) for count in summary.itertuples()])
+    shown = spread.pivot(index="method", columns="problem", values="text")
+    shown = shown.loc[list(published.METHODS), problems].rename_axis(index=None, columns=None)
+    page.table(
+        shown.rename(index=style.NAMES, columns=style.title), f"table-{number}-draws", caption
+    )
     if matrices is not None:
         _show_missing(number, matrices.query("problem in @problems and source == 'missing'"))
+
+
+def _spelled(count: Any, runs: pd.DataFrame) -> str:
+    if count.draws < 2:
+        return "not judged" if count.problem in set(runs["problem"]) else "not run"
+    _, mean, deviation, z = counts.spelled(count)
+    remark = f"z = {z or '∞'}" if count.conclusive else "too few to tell"
+    return f"{mean} ± {deviation}, {remark}"
 
 
 def _show_missing(number: int, missing: pd.DataFrame) -> None:
@@ -76,48 +88,24 @@ def show_others(runs: pd.DataFrame, name: str, matrices: pd.DataFrame | None = N
 
 
 def report(runs: pd.DataFrame) -> None:
-    """Show a chapter's findings, and any reason not to set them against the paper's."""
+    """Say how far the published counts lie from ours, and give any reason not to compare them."""
     if not verdicts.faithful(runs).all():
         page.notice(
             "These runs do not all have the paper's tolerance, θ and cap. Those that do not are no "
             "test of the published figures, which stand beside them for orientation only."
         )
-    page.say(findings(runs))
-    timed = runs[runs["experiment"] == "protocol"]
-    if len(timed):
-        report_scatter(verdicts.speedups(timed))
-
-
-def findings(runs: pd.DataFrame) -> str:
-    """Sum up a chapter's tables in a few sentences."""
-    text = counts.named(runs).fill("""
-        **Of the published iteration counts that we tested, {counts_agreeing} agree with ours:**
-        they lie within three standard deviations of our mean. Chance alone would put
-        {counts_by_chance} outside.
-    """)
-    if not text:
-        return (
-            "These runs cannot tell whether a published count agrees. That needs one of the "
-            f"paper's problems, its settings, and at least {verdicts.ENOUGH} draws."
-        )
-    speedups = comparable(verdicts.speedups(runs.query("experiment == 'protocol'")))
-    if speedups.empty:
-        return text
-    by_rival = ";\n".join(
-        f"- over {style.NAMES[rival]}, {_mean_and_range(found['speedup'])} here and "
-        f"{_mean_and_range(found['paper'])} in the paper"
-        for rival, found in speedups.groupby("rival", sort=False)
+    page.say(
+        counts.agreement(verdicts.summarize(runs), "counts").fill("""
+            **None of the {counts_run} published counts that we tested here is more than
+            {counts_largest_z} standard deviations from our mean.**
+            [The verdicts' chapter](verdicts.md) judges them.
+        """)
+        or "These runs cannot tell whether a published count agrees. That needs one of the "
+        f"paper's problems, its settings, and at least {verdicts.ENOUGH} draws."
     )
-    return f"""{text}
-        GK's speed-up in time, as a geometric mean over these problems with its range, is
-
-        {by_rival}.
-
-        The paper's times come from MATLAB. Ours come from NumPy code that computes the row norms
-        once, and runs GRK and RGRK through one routine, written for any value of RGRK's parameter
-        θ. A speed-up in time depends on such choices, as [the timing study](timing.md) shows.
-    """
-
-
-def _mean_and_range(speedups: pd.Series) -> str:
-    return f"{geometric_mean(speedups):.2f} ({speedups.min():.1f} to {speedups.max():.1f})"
+    timed = runs[runs["experiment"] == "protocol"]
+    if len(timed) and speedups.scattered(speedups.of(timed)):
+        page.notice(
+            "The times on this page are too scattered to judge, but the iteration counts are not "
+            "affected. Run it again while the machine does nothing else."
+        )

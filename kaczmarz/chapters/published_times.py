@@ -24,9 +24,8 @@ EXTRA = ("constant", "rows", "entries")
 def published_steps() -> pd.DataFrame:
     """Return each problem's published microseconds for a step, its shape, and the `TERMS`.
 
-    `extra_grk` and `extra_rgrk` are a rival's time less GK's, and `extra` is their mean, which
-    released notebooks read. `late` marks the last two columns of each Gaussian table.
-    Of a sparse matrix only the nonzero entries count.
+    `extra_grk` and `extra_rgrk` are a rival's time less GK's. `late` marks the last two columns of
+    each Gaussian table. Of a sparse matrix only the nonzero entries count.
     """
     figures = published.figures()
     steps = figures[["table"]].copy()
@@ -38,7 +37,6 @@ def published_steps() -> pd.DataFrame:
     return steps.assign(
         extra_grk=steps["grk"] - steps["gk"],
         extra_rgrk=steps["rgrk"] - steps["gk"],
-        extra=(steps["grk"] + steps["rgrk"]) / 2 - steps["gk"],
         late=(steps["table"] <= 8) & (steps.groupby("table").cumcount() >= 3),
         constant=1.0,
         rows=steps["m"] / 1e3,
@@ -88,7 +86,7 @@ def _cells(found: pd.DataFrame) -> dict[str, str]:
     return cells
 
 
-def shares(steps: pd.DataFrame, time: str = "extra") -> pd.Series:
+def shares(steps: pd.DataFrame, time: str) -> pd.Series:
     """Return the share of each term in a fitted extra time, averaged over the problems."""
     return _shares(steps, fit(steps, time)["value"][list(EXTRA)])
 
@@ -111,14 +109,3 @@ def pass_by_model(steps: pd.DataFrame) -> pd.DataFrame:
             "the times themselves, without the jump": _shares(steps, in_times)["entries"],
         }
     return pd.DataFrame(found)
-
-
-def explain(steps: pd.DataFrame) -> str:
-    """Say how much of each rival's extra time on the random matrices each term makes up."""
-    grk, rgrk = (shares(steps.query("table <= 8"), f"extra_{rival}") for rival in RIVALS)
-    return (
-        f"In this fit, the pass makes up on average {grk['entries']:.0%} of GRK's extra time on "
-        f"the random matrices, and {rgrk['entries']:.0%} of RGRK's. The constant makes up "
-        f"{grk['constant']:.0%} and {rgrk['constant']:.0%}, and the term in the number of rows "
-        "the rest."
-    )

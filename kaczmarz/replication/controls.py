@@ -5,12 +5,8 @@ import pandas as pd
 from scipy import special
 
 from ..study.measuring import published
-from ..study.rendering import page, style
+from ..study.rendering import style
 from . import verdicts
-from .verdicts import DEVIATIONS
-
-#: A band says little if a count that is off by this share of the mean would still agree.
-WIDE = 0.5
 
 
 def _spoiled(counts: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -39,21 +35,16 @@ def _deviations(spoiled: pd.DataFrame, honest: pd.DataFrame, test: str) -> pd.Da
     return z[z.notna().all(axis=1).groupby("run").transform("all")]  # whole papers only
 
 
-def _caught_singly(z: pd.DataFrame) -> float:
-    """Return the share of the figures that fall outside their band."""
-    return (z.abs() > DEVIATIONS).mean(axis=None)
-
-
 def _caught_pooled(z: pd.DataFrame, pool: np.ndarray | bool) -> float:
     """Return the share of the pretended papers in which the mean z of some pool is too large."""
     if z.index.get_level_values("problem").nunique() < verdicts.ENOUGH:
         return np.nan
     pooled = z.assign(pool=pool).groupby(["run", "pool"])
-    drifts = pooled.mean().abs() > DEVIATIONS * pooled.sem()
+    drifts = pooled.mean().abs() > verdicts.DRIFT * pooled.sem()
     return drifts.any(axis=1).groupby("run").any().mean()
 
 
-def detection(runs: pd.DataFrame) -> pd.DataFrame:
+def detection(runs: pd.DataFrame, band: float) -> pd.DataFrame:
     """Return how often each test catches each mistake.
 
     Draw k of every problem makes one pretended paper. A mistake is put into it, and the other
@@ -73,26 +64,24 @@ def detection(runs: pd.DataFrame) -> pd.DataFrame:
             is_gaussian = tables <= 8
             # GK's counts form one pool. The speed-ups form two, of the tall and of the wide shapes.
             pool = test == "speed-ups" and tables[is_gaussian] > 4
-            shares[test, "Gaussian"] = _caught_singly(z[is_gaussian])
-            shares[test, "sparse"] = _caught_singly(z[~is_gaussian])
+            shares[test, "Gaussian"] = (z[is_gaussian].abs() > band).mean(axis=None)
+            shares[test, "sparse"] = (z[~is_gaussian].abs() > band).mean(axis=None)
             shares[test, "pooled"] = _caught_pooled(z[is_gaussian], pool)
         caught[mistake] = shares
     return pd.DataFrame(caught).T.astype(float)
 
 
-def held_out(runs: pd.DataFrame) -> pd.DataFrame:
+def held_out(summary: pd.DataFrame, ratios: pd.DataFrame) -> pd.DataFrame:
     """Judge our own Tables 1–10 as we judge the paper's. Their runs had no part in the bands.
 
     A row is a count, or a rival's ratio to GK, and has its z in the `paper` and in `ours`.
     """
-    summary = verdicts.summarize(runs)
     # A mean of fewer runs than the band assumes is not a figure of the same kind.
     like_for_like = (summary["repeats"] == 1) | (summary["runs"] == summary["repeats"])
-    summary["it"] = summary["it"].where(like_for_like)
+    summary = summary.assign(it=summary["it"].where(like_for_like))
     own_z = verdicts.in_place_of_paper(summary, summary["it"])["z"]
     counts = summary.assign(figure=summary["method"], ours=own_z)
     steps = summary.pivot(index="problem", columns="method", values="it")
-    ratios = verdicts.ratios(runs)
     own = [steps.at[c.problem, c.rival] / steps.at[c.problem, "gk"] for c in ratios.itertuples()]
     ratios = ratios.assign(
         figure=ratios["rival"] + "/gk", ours=np.log(own / ratios["ratio_mean"]) / ratios["log_sd"]
@@ -102,38 +91,17 @@ def held_out(runs: pd.DataFrame) -> pd.DataFrame:
     return both[["problem", "kind", "figure", "paper", "ours"]]
 
 
-def scatters(runs: pd.DataFrame) -> pd.DataFrame:
+def scatters(held: pd.DataFrame) -> pd.DataFrame:
     """Return the root mean square of the `held_out` z, by figure, kind of matrix and whose it is.
 
     If the bands are right it is near 1. Its 95% interval takes z to be normal.
     """
-    z = held_out(runs).melt(["problem", "kind", "figure"], var_name="whose", value_name="z")
+    z = held.melt(["problem", "kind", "figure"], var_name="whose", value_name="z")
     z = pd.concat([z, z.assign(kind="all")]).dropna()
     squares = (z["z"] ** 2).groupby([z["figure"], z["kind"], z["whose"]], sort=False)
     total, count = squares.sum(), squares.size()
     ends = {"low": special.chdtri(count, 0.025), "high": special.chdtri(count, 0.975)}
     return np.sqrt(pd.DataFrame({"mean": count} | ends).rdiv(total, axis=0))
-
-
-def explain_scatter(scatters: pd.DataFrame) -> str:
-    """Say what the `scatters` of our own tables show of the widths of the bands."""
-    ours = scatters.reset_index().query("whose == 'ours'")
-    rough = ours["high"] > 2 * ours["low"]
-    if rough.all():
-        return "**These runs are too few to tell whether the bands have the right width.**"
-    off = ours[(ours["low"] > 1) | (ours["high"] < 1)]
-    places = {kind: f"{kind} matrices" for kind in ours["kind"]} | {"all": "all matrices together"}
-    of_counts = off[(off["kind"] == "all") & off["figure"].isin(published.METHODS)]
-    verb = "do not all have" if len(of_counts) else "have about"
-    text = (
-        f"**Over all problems, the bands of the counts {verb} the right width.** Of the "
-        f"{len(ours)} intervals for our own tables, {len(ours) - len(off)} include 1, where we "
-        f"would expect {0.95 * len(ours):.1f}."
-    )
-    for fault, cells in ("wide", off.query("high < 1")), ("narrow", off.query("low > 1")):
-        if names := [f"{c.figure.upper()} on {places[c.kind]}" for c in cells.itertuples()]:
-            text += f" The bands seem somewhat too {fault} for {page.listed(names)}."
-    return text
 
 
 def correlations(runs: pd.DataFrame) -> pd.DataFrame:
@@ -174,57 +142,4 @@ def agreeing_with(summary: pd.DataFrame, method: str) -> pd.Series:
         return pd.Series(dtype=bool)
     other = cells.loc[method]
     gap = published.figures().loc[other.index, "it_gk"] - other["it_mean"]
-    return gap.abs() <= DEVIATIONS * other["it_sd"]
-
-
-def explain_drift(counts: pd.DataFrame, ratios: pd.DataFrame) -> str:
-    """Say what the pooled tests of the counts and of the speed-ups in steps show together."""
-    if counts.empty or not np.all(counts.get("conclusive", True)):
-        return "These runs have too few problems or instances to tell whether there is a drift."
-    drifting_counts = counts[counts["significant"]]
-    drifting_ratios = ratios[ratios["significant"]]
-    if drifting_counts.empty and drifting_ratios.empty:
-        return (
-            "On average, neither the published iteration counts nor the speed-ups differ from ours "
-            f"by more than {DEVIATIONS} standard errors, so we find no drift."
-        )
-    sentences = [
-        f"The paper's iteration counts for {style.NAMES[method]} are on average "
-        f"{_above_or_below(relative)} ours, which is more than chance would explain."
-        for method, relative in drifting_counts["relative"].items()
-    ]
-    if drifting_counts.empty:
-        sentences.append("No method's iteration counts drift by more than chance would explain.")
-    if drifting_ratios.empty:
-        sentences.append("No speed-up drifts, so the speed-ups do not single out one method.")
-    else:
-        which = [
-            f"over {style.NAMES[rival]} on {kind} matrices ({_above_or_below(relative)} ours)"
-            for (rival, kind), relative in drifting_ratios["relative"].items()
-        ]
-        sentences.append(f"There is a drift in GK's published speed-ups {page.listed(which)}.")
-    return " ".join(sentences) + (
-        " Both tables use GK's counts, so they are not independent evidence. We cannot explain the "
-        "drift, and the published tables cannot show its cause."
-    )
-
-
-def _above_or_below(relative: float) -> str:
-    return f"{abs(relative):.1%} {'above' if relative > 0 else 'below'}"
-
-
-def weak_bands(summary: pd.DataFrame) -> str:
-    """Name the problems on which a count could be far off and still agree, if there are any."""
-    summary = summary.query("conclusive")
-    reach = (DEVIATIONS * summary["it_sd"] / summary["it_mean"]).groupby(summary["problem"]).max()
-    wide = reach[reach > WIDE].sort_values(ascending=False)
-    if wide.empty:
-        return ""
-    names = ", ".join(f"{style.title(name)} (±{share:.0%})" for name, share in wide.items())
-    text = (
-        "Agreement says little where the counts vary so much that the band of "
-        f"{DEVIATIONS} standard deviations is wider than ±{WIDE:.0%} of the mean: {names}."
-    )
-    if wide.max() > 1:
-        text += " A band wider than ±100% reaches below zero, so no count is too low for it."
-    return text
+    return gap.abs() <= other["band"] * other["it_sd"]

@@ -54,15 +54,13 @@ def replicate(cases: Sequence[Case], protocol: Protocol, runs: int, draws: int) 
     return pd.DataFrame(records, columns=COLUMNS)
 
 
-def time_variants(
-    cases: Sequence[Case], protocol: Protocol, runs: int, variants: Sequence[str] = VARIANTS
-) -> pd.DataFrame:
+def time_variants(cases: Sequence[Case], protocol: Protocol, runs: int) -> pd.DataFrame:
     """Time each case in each implementation that suits it, repeating the runs that are short."""
     runs = inputs.as_positive_count(runs, "runs")
     records = []
     for case in counted(cases):
         schedule = runner.one_draw(case, protocol.seed, runs)
-        for variant in variants:
+        for variant in VARIANTS:
             if variant in implementations.WIDE_ONLY and not case.is_wide_gaussian:
                 continue
             turns = runner.run_rounds(solvers(variant, protocol), schedule, protocol, ROUND)

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_triangular
 
 from ..study.measuring import runner
 from ..study.measuring.cases import Case, Problem, stream
+from ..study.measuring.draws import in_row_space
 from ..study.measuring.progress import counted
 from ..study.measuring.published import REPEATS
 from ..study.measuring.run_records import COLUMNS, labelled
 from ..study.measuring.settings import Protocol
+from . import verdicts
 
 #: On at most so many draws a random method is run `REPEATS` times. The build's time sets these
 #: limits: runs on tall Gaussian matrices cost ten times as much as the others.
@@ -22,12 +23,19 @@ SHARED_SEEDS = 40
 
 
 def extend(runs: pd.DataFrame, cases: Sequence[Case], protocol: Protocol) -> pd.DataFrame:
-    """Add the column `mean_iterations` and the experiment "one seed" to what `replicate` gave."""
-    drawn = runs[runs["experiment"] == "draws"]
+    """Add the column `mean_iterations` and the experiment "one seed" to what `replicate` gave.
+
+    They serve only to judge a published count, so they are made only where there is one to judge:
+    on the paper's problems, with its settings and enough draws.
+    """
+    drawn = runs[(runs["experiment"] == "draws") & (runs["table"] > 0)]
+    drawn = drawn[verdicts.faithful(drawn.assign(**vars(protocol)))]
     means: dict[int, float] = {}
     shared = []
     for case in counted(cases):
         its_runs = drawn[drawn["problem"] == case.title]
+        if its_runs["run"].nunique() < verdicts.ENOUGH:
+            continue
         means |= dict(_means(case, protocol, its_runs))
         if case.source == "gaussian":
             seeds = min(its_runs["run"].nunique(), SHARED_SEEDS)
@@ -46,7 +54,7 @@ def _means(case: Case, protocol: Protocol, drawn: pd.DataFrame) -> Iterator[tupl
     from ..solver.compiled.gram import sharing  # not before it is needed, since it loads Numba
 
     gaussian = case.source == "gaussian"
-    random = ["grk"] if gaussian and protocol.theta == 1 else ["grk", "rgrk"]
+    random = ["grk"] if gaussian else ["grk", "rgrk"]
     draws = TALL_DRAWS if gaussian and not case.is_wide_gaussian else OTHER_DRAWS
     repeated = drawn[drawn["method"].isin(random) & (drawn["run"] < draws)]
     for k, first_runs in repeated.groupby("run"):
@@ -72,16 +80,6 @@ def instance(case: Case, seed: int, draw: int) -> Problem:
     """Return one draw of a case, in the form in which its steps are cheapest to count."""
     problem = case.draw(seed, draw)
     return in_row_space(problem) if case.is_wide_gaussian else problem
-
-
-def in_row_space(problem: Problem) -> Problem:
-    """Return a real system of full row rank in an orthonormal basis of its rows.
-
-    If A = LQ, where Q has orthonormal rows, then y = Qx has the residual and the error of x. So a
-    method takes the same steps on the square system Ly = b, at a small part of the cost.
-    """
-    L = np.linalg.cholesky(problem.A @ problem.A.T)
-    return Problem(L, problem.b, solve_triangular(L, problem.b, lower=True))
 
 
 def _from_one_seed(

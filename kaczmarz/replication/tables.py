@@ -9,9 +9,8 @@ import pandas as pd
 from ..study.measuring import published
 from ..study.rendering import paper_layout
 from ..study.rendering.paper_layout import Key
-from ..study.rendering.style import NAMES, title
+from ..study.rendering.style import NAMES
 from . import verdicts
-from .claim import NOT_RUN
 
 #: The paper's two speed-ups, each a rival's cost over GK's.
 _RIVALS = {"speed-up 1": "grk", "speed-up 2": "rgrk"}
@@ -54,7 +53,7 @@ def _our_cells(problem: str, runs: pd.DataFrame, means: pd.DataFrame) -> dict[Ke
         speedups = {line: ratios[rival] for line, rival in _RIVALS.items()}
         cells |= paper_layout.block(block, dict(costs.rename(NAMES)), speedups, decimals, marks)
     if runs.empty:
-        cells[next(iter(cells))] = NOT_RUN
+        cells[next(iter(cells))] = "not run"
     return cells
 
 
@@ -86,20 +85,3 @@ def _paper_head(problem: str) -> list[str]:
     m, n = shape
     spelled = f"{cond:.4g}".replace("inf", "∞").replace("e+", "e")
     return [f"{m}×{n}", "–", "yes" if full else "no", f"{density:.2f}%", spelled, "–"]
-
-
-def spread(problems: Sequence[str], runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the draws' mean and standard deviation, and the verdict, for each count."""
-    summary = verdicts.summarize(runs).query("problem in @problems")
-
-    def spelled(cell: pd.Series) -> str:
-        if cell.verdict == NOT_RUN:
-            return "not judged" if cell.problem in set(runs["problem"]) else NOT_RUN
-        digits = int(cell.it_sd < 100)
-        verdict = cell.verdict if cell.conclusive else "too few to tell"
-        return f"{cell.it_mean:.{digits}f} ± {cell.it_sd:.{digits}f}, {verdict}"
-
-    cells = summary.assign(text=summary.apply(spelled, axis=1))
-    wide = cells.pivot(index="method", columns="problem", values="text")
-    wide = wide.loc[list(published.METHODS), list(problems)].rename_axis(index=None, columns=None)
-    return wide.rename(index=NAMES, columns=title)

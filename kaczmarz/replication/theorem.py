@@ -1,4 +1,4 @@
-"""Theorem 1 on many problems, and the figures that show how tight it is."""
+"""Theorem 1 on many problems: whether it holds, and how tight it is."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -12,7 +12,6 @@ from .. import theory
 from ..solver.linalg import Matrix, Vector, row_norms_sq
 from ..study.measuring.cases import Case, stream
 from ..study.measuring.progress import counted
-from ..study.rendering import plots, style
 
 CHECKS = ("first step", "later steps", "k steps", "sharper", "pythagoras", "last row")
 #: The survey's column for each factor of the slack.
@@ -96,6 +95,7 @@ def _summary(check: theory.Theorem1Check, A: Matrix) -> dict[str, object]:
     norms_sq = row_norms_sq(A)
     shortest = norms_sq[norms_sq > 0].min()
     allowance_shares = check.allowances / check.errors[:-1] / (1 - check.step_factors)
+    of_rgrk = theory.rgrk_factor(lam, norms_sq)
     return {
         "steps": check.steps,
         **check.violations,
@@ -108,34 +108,14 @@ def _summary(check: theory.Theorem1Check, A: Matrix) -> dict[str, object]:
         "range_low": 1 - lam / (shortest * (m - 1)),
         "range_high": 1 - lam / (m * norms_sq.sum() * (m - 1)),
         "grk_factor": theory.grk_factor(lam, norms_sq),
-        "rgrk_factor": theory.rgrk_factor(lam, norms_sq),
+        "rgrk_factor": of_rgrk,
+        # The later steps at which GK is guaranteed less than RGRK is, by more than rounding.
+        "behind_rgrk": int((1 - check.step_factors[1:] < (1 - of_rgrk) * (1 - 1e-9)).sum()),
         "m": m,
         "n": n,
         "product_misfit": product_misfit(check),
         **{FACTORS[name]: np.median(values) for name, values in check.slack_factors.items()},
     }
-
-
-def survey_table(records: pd.DataFrame) -> pd.DataFrame:
-    """Count problems, steps and violations in each family."""
-    totals = records.assign(problems=1).groupby("family", sort=False)
-    counts = totals[["problems", "steps", *CHECKS]].sum()
-    counts.loc["all"] = counts.sum()
-    names = {"sharper": "sharper bound", "pythagoras": "Pythagoras"}
-    blocks = {
-        "checked": counts[["problems", "steps"]],
-        "violations": counts[list(CHECKS)].rename(columns=names),
-    }
-    return pd.concat(blocks, axis=1).map("{:,}".format)
-
-
-def slack_table(records: pd.DataFrame) -> pd.DataFrame:
-    """Give the slack and its factors in each family, with tall and wide Gaussians apart."""
-    shape = np.where(records["m"] >= records["n"], "tall Gaussian", "wide Gaussian")
-    family = records["family"].mask(records["family"] == "Gaussian", shape)
-    columns = {"slack": "slack", **FACTORS, "slack of the sharper bound": "sharp_slack"}
-    medians = records.groupby(family, sort=False)[list(columns.values())].median()
-    return medians.map("{:,.1f}".format).set_axis(list(columns), axis=1)
 
 
 def exact_survey(seed: int, systems: int, steps: int) -> pd.DataFrame:
@@ -182,53 +162,3 @@ def smallest_nonzero_residual(r: Vector, norms_sq: Vector) -> int:
     """A rule that is wrong on purpose."""
     size = np.abs(r)
     return int(np.where(size > 1e-9 * size.max(), size, np.inf).argmin())
-
-
-def plot_errors(checks: dict[str, theory.Theorem1Check]) -> None:
-    """Plot the actual error under the bounds."""
-    for axes, check in plots.each(checks.items(), "RES"):
-        axes.plot(check.k_step_bounds / check.errors[0], ":", color=style.INK, label="k-step bound")
-        for factors, dash, colour, label in (
-            (check.step_factors, "--", style.INK, "step bounds, multiplied"),
-            (check.sharp_factors, "-", style.GREY, "sharper bounds, multiplied"),
-        ):
-            axes.plot(np.append(1, factors.cumprod()), dash, color=colour, label=label, lw=1.1)
-        actual = check.errors / check.errors[0]
-        axes.plot(np.where(actual > 1e-20, actual, np.nan), **style.line("gk"))
-        axes.set(yscale="log", xlabel="step")
-
-
-def plot_decrease(checks: dict[str, theory.Theorem1Check]) -> None:
-    """Plot each step's actual relative decrease against the guaranteed one."""
-    for axes, check in plots.each(checks.items(), "actual decrease"):
-        actual = 1 - check.errors[1:] / check.errors[:-1]
-        axes.plot(1 - check.sharp_factors, actual, "+", color=style.GREY, label="sharper bound")
-        axes.plot(
-            1 - check.step_factors, actual, **style.dots("gk", label="Theorem 1", markersize=2)
-        )
-        ends = [(1 - check.step_factors).min() / 2, 1]
-        axes.plot(ends, ends, color=style.INK, linewidth=0.7, label="actual = guaranteed")
-        axes.set(xscale="log", yscale="log", xlabel="guaranteed decrease")
-
-
-def plot_slack(checks: dict[str, theory.Theorem1Check]) -> None:
-    """Plot each step's slack, and the dynamic range and Rayleigh quotient of which it is made."""
-    if not checks:
-        return
-    panel_rows = (len(checks) + 1) // 2
-    figure, panels = style.panels(2, panel_rows, height=2.2 * panel_rows + 0.3, sharey=True)
-    panels[-1].set_visible(len(checks) % 2 == 0)
-    for axes, (name, check) in zip(panels, checks.items(), strict=False):
-        slack = decrease_ratios(check, check.step_factors)
-        factors = check.slack_factors
-        size = 2.5 if check.steps < 500 else 1
-        axes.plot(slack, ".", color=style.INK, markersize=size, label="slack", zorder=3)
-        axes.plot(factors["dynamic range"], color="#E69F00", lw=0.8, label="dynamic range")
-        axes.plot(factors["Rayleigh quotient"], color="#0072B2", lw=1.6, label="Rayleigh quotient")
-        tied = np.flatnonzero(check.set_sizes > 1)
-        if len(tied):
-            axes.plot(tied, slack[tied], "x", color=style.INK, mew=0.6, label="slack at a tie")
-        axes.set(yscale="log", xlabel="step", title=style.title(name))
-    for axes in panels[::2]:
-        axes.set_ylabel("factor")
-    style.legend(figure)

@@ -1,8 +1,10 @@
 """Does a published count, or a ratio of two, lie within the spread of fresh draws?
 
 The paper's figure is a mean of 50 runs on one draw. So ours is that mean too, where the method is
-random. Runs that lack it, as those of releases before 0.5.0 do, are judged by single counts.
+random. Runs that lack that mean are judged by single counts.
 """
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,9 +12,13 @@ from scipy import special
 
 from ..study.measuring import published
 from ..study.measuring.run_records import COLUMNS
+from ..study.storage import records
 
-#: A count agrees when it lies within this many standard deviations of the draws' mean.
-DEVIATIONS = 3
+#: A count agrees if it lies within the band: so many standard deviations of the draws' mean. The
+#: verdicts' notebook sets it, and this value serves a build in which that has not run.
+BAND = 3.0
+#: A mean of many z is a drift if it is more than so many standard errors from zero.
+DRIFT = 3
 #: A standard deviation from fewer figures than this is too rough to judge by.
 ENOUGH = 10
 #: The result files behind Tables 1–10.
@@ -21,12 +27,20 @@ TABLE_RUNS = ("runs-tall", "runs-wide", "runs-sparse")
 RIVALS = {"grk": 1, "rgrk": 2}
 
 
-def summaries(runs: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+def summaries(runs: pd.DataFrame | None, band: float = BAND) -> dict[str, pd.DataFrame]:
     """Return the result files that follow from the runs behind Tables 1–10, by name."""
-    return {"tables": summarize(runs), "ratios": ratios(runs)}
+    return {"tables": summarize(runs, band), "ratios": ratios(runs, band)}
 
 
-def summarize(runs: pd.DataFrame | None) -> pd.DataFrame:
+def summaries_of(results: Path) -> dict[str, pd.DataFrame]:
+    """Return the `summaries` of whichever runs a folder of results holds, under its band."""
+    paths = {name: results / f"{name}.csv" for name in (*TABLE_RUNS, "band")}
+    frames = {name: records.read(path) for name, path in paths.items() if path.exists()}
+    band = frames.pop("band")["band"].item() if "band" in frames else BAND
+    return summaries(pd.concat(frames.values()) if frames else None, band)
+
+
+def summarize(runs: pd.DataFrame | None, band: float = BAND) -> pd.DataFrame:
     """Return one row for each of the 156 published counts, from per-run records.
 
     A count gets no verdict from runs that departed from the paper's tolerance, θ or cap. Its
@@ -49,10 +63,11 @@ def summarize(runs: pd.DataFrame | None) -> pd.DataFrame:
     summary = summary.join(spread, on=cell).join(protocol_means(runs), on=cell)
     counted = ["draws", "repeats", "runs"]
     summary[counted] = summary[counted].fillna(0).astype(int)
-    return _judged(summary, summary["paper_it"] - summary["it_mean"], summary["it_sd"])
+    gap = summary["paper_it"] - summary["it_mean"]
+    return _judged(summary, gap, summary["it_sd"], band)
 
 
-def ratios(runs: pd.DataFrame | None) -> pd.DataFrame:
+def ratios(runs: pd.DataFrame | None, band: float = BAND) -> pd.DataFrame:
     """Return one row for each of the 104 published speed-ups in steps, from per-run records.
 
     Each is set against our ratios of two counts on the same draw, in logarithms.
@@ -73,7 +88,7 @@ def ratios(runs: pd.DataFrame | None) -> pd.DataFrame:
         }
         frames.append(pd.DataFrame(columns).reset_index(drop=True))
     both = pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
-    return _judged(both, np.log(both["paper_ratio"] / both["ratio_mean"]), both["log_sd"])
+    return _judged(both, np.log(both["paper_ratio"] / both["ratio_mean"]), both["log_sd"], band)
 
 
 def _spread_of_ratio(ratio: pd.Series, gk: pd.Series) -> pd.DataFrame:
@@ -111,9 +126,7 @@ def drawn_counts(runs: pd.DataFrame | None) -> pd.DataFrame:
 
 def _numeric(runs: pd.DataFrame | None) -> pd.DataFrame:
     if runs is None or runs.empty:
-        runs = pd.DataFrame(columns=[*COLUMNS, "tolerance", "theta", "maxiter"])
-    if "mean_iterations" not in runs:
-        runs = runs.assign(mean_iterations=np.nan)
+        runs = pd.DataFrame(columns=[*COLUMNS, "mean_iterations", "tolerance", "theta", "maxiter"])
     return runs.astype({"iterations": float, "mean_iterations": float, "seconds": float})
 
 
@@ -133,11 +146,11 @@ def _figures_of_draws(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _judged(cells: pd.DataFrame, gap: pd.Series, deviation: pd.Series) -> pd.DataFrame:
+def _judged(cells: pd.DataFrame, gap: pd.Series, deviation: pd.Series, band: float) -> pd.DataFrame:
     z = (gap / deviation).mask((gap == 0) & (cells["draws"] > 1), 0.0)
-    verdict = np.where(z.abs() <= DEVIATIONS, "agrees", "differs")
+    verdict = np.where(z.abs() <= band, "agrees", "differs")
     verdict = np.where(cells["draws"] > 1, verdict, "not run")
-    return cells.assign(z=z, verdict=verdict, conclusive=cells["draws"] >= ENOUGH)
+    return cells.assign(z=z, verdict=verdict, conclusive=cells["draws"] >= ENOUGH, band=band)
 
 
 def protocol_means(runs: pd.DataFrame) -> pd.DataFrame:
@@ -152,16 +165,16 @@ def protocol_means(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def chance_of_differing(draws: pd.Series) -> pd.Series:
-    """Return the chance that one more normal draw falls outside a band estimated from `draws`."""
-    return 2 * special.stdtr(draws - 1, -DEVIATIONS / np.sqrt(1 + 1 / draws))
+def expected_outside(judged: pd.DataFrame) -> float:
+    """Return how many normal figures would miss their bands, which are themselves estimates."""
+    draws = judged["draws"]
+    return float(2 * special.stdtr(draws - 1, -judged["band"] / np.sqrt(1 + 1 / draws)).sum())
 
 
 def more_than_chance(judged: pd.DataFrame) -> bool:
     """Whether so many figures differ that chance would do it less than once in a hundred times."""
     differing = (judged["verdict"] == "differs").sum()
-    expected = chance_of_differing(judged["draws"]).sum()
-    return bool(differing and special.pdtrc(differing - 1, expected) < 0.01)
+    return bool(differing and special.pdtrc(differing - 1, expected_outside(judged)) < 0.01)
 
 
 def z_among_others(values: pd.Series, draws: pd.Series, by: object) -> pd.Series:
@@ -173,12 +186,12 @@ def z_among_others(values: pd.Series, draws: pd.Series, by: object) -> pd.Series
     return (values - mean + left_out / (n - 1)) / np.sqrt(variance.clip(lower=0))
 
 
-def outliers_among_draws(runs: pd.DataFrame) -> float:
+def outliers_among_draws(runs: pd.DataFrame, band: float) -> float:
     """Return the share of our own draws that would "differ", each judged by the others."""
     drawn = _figures_of_draws(_numeric(runs)).dropna(subset="figure")
     cell = [drawn["problem"], drawn["method"]]
     z = z_among_others(drawn["figure"], drawn["figure"], cell)
-    return float((z.abs() > DEVIATIONS).groupby(cell).mean().mean())
+    return float((z.abs() > band).groupby(cell).mean().mean())
 
 
 def drift(summary: pd.DataFrame) -> pd.DataFrame:
@@ -189,7 +202,7 @@ def drift(summary: pd.DataFrame) -> pd.DataFrame:
 def in_place_of_paper(summary: pd.DataFrame, counts: pd.Series) -> pd.DataFrame:
     """Return the summary as it would be if the paper had printed these counts."""
     cells = summary.assign(paper_it=counts, draws=summary["draws"].where(counts.notna(), 0))
-    return _judged(cells, counts - summary["it_mean"], summary["it_sd"])
+    return _judged(cells, counts - summary["it_mean"], summary["it_sd"], summary["band"].max())
 
 
 def gaps(summary: pd.DataFrame) -> pd.DataFrame:
@@ -224,45 +237,8 @@ def _pooled(cells: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     conclusive = pools["conclusive"].all() & (means["shapes"] >= ENOUGH)
     return means.assign(
         conclusive=conclusive,
-        significant=conclusive & (errors_off > DEVIATIONS),
+        significant=conclusive & (errors_off > DRIFT),
         low=means["relative"] - half,
         high=means["relative"] + half,
         p=2 * special.stdtr(freedom, -errors_off),
     )
-
-
-def speedups(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return GK's speed-up over each rival, by problem and variant, beside the published one.
-
-    For the paper's protocol `speedup` divides mean times, as the paper does. For the timing study
-    it is the median of the ratios taken run by run, whose extremes are `low` and `high`.
-    `per_step` is that median for the time of one step, and `error` its relative standard error.
-    `as_published` says whether the runs had the paper's tolerance and θ, and `capped` whether some
-    method reached the cap, so that its time is only a bound.
-    """
-    cell = ["table", "problem", "variant"]
-    each = runs.pivot(index=[*cell, "run"], columns="method")
-    times = each["seconds"].astype(float)
-    steps = each["iterations"].astype(float)
-    means = times.groupby(cell).mean()
-    finished = runs.assign(converged=runs.get("converged", True)).groupby(cell)["converged"].all()
-    is_study = (runs["experiment"] == "timing").all()
-    frames = []
-    for rival, number in RIVALS.items():
-        ratio = times[rival] / times["gk"]
-        by_run = ratio.groupby(cell)
-        per_step = ratio * steps["gk"] / steps[rival]
-        columns = {
-            "speedup": by_run.median() if is_study else means[rival] / means["gk"],
-            "low": by_run.min(),
-            "high": by_run.max(),
-            "per_step": per_step.groupby(cell).median(),
-            "error": np.log(per_step).groupby(cell).sem(),
-            "capped": ~finished,
-        }
-        frame = pd.DataFrame(columns).reset_index()
-        paper = frame["problem"].map(published.figures()[f"cpu_speedup_{number}"])
-        frames.append(frame.assign(rival=rival, paper=paper))
-    both = pd.concat(frames, ignore_index=True)
-    same = np.all((runs.get("tolerance", 1e-6) == 1e-6) & (runs.get("theta", 1) == 1))
-    return both.assign(group=both["table"].map(published.group), as_published=same)

@@ -22,10 +22,12 @@ TIE_TOLERANCE = 0.25
 #: The columns that name a cell of an experiment, where a file has them.
 _CELL = ("problem", "experiment", "variant", "method", "relaxation", "decades")
 #: With these, they identify a record.
-_KEYS = (*_CELL, "run", "fingerprint", "seed", "tolerance", "theta", "maxiter")
+_KEYS = (*_CELL, "run", "fingerprint", "seed", "tolerance", "theta")
 #: The counts of steps that are compared, and the outcomes that must be equal in any case.
 _COUNTS = ("iterations", "mean_iterations", "steps")
 _OUTCOMES = ("converged", "same_path", "violations", *CHECKS)
+#: These files hold no runs, or none but timed ones. Only their checksums are tested.
+_NOT_RUNS = ("band", "claims", "matrices", *archive.BENCHMARK)
 _ENVIRONMENT = ("numpy", "scipy", "numba", "processor", "blas")
 #: The columns that identify a record of each summary, and the figures that are checked in it.
 _SUMMARIES = {
@@ -73,23 +75,24 @@ def verify(results: Path, reference: Path = REFERENCE) -> Report:
     """Compare every run with the same run of the reference, and the summaries with the runs."""
     report = Report()
     table_runs = []
-    for name in archive.STUDY:
+    for name in archive.manifest(reference):
         path = results / f"{name}.csv"
-        if name in ("claims", "matrices"):  # verdicts that rest on timings, and no runs
-            continue
-        if not path.exists():
-            report.skipped.append(f"{path.name}: not in this build")
-            continue
         try:
+            stored = archive.load(name, reference)
+            if name in _NOT_RUNS:
+                continue
+            if not path.exists():
+                report.skipped.append(f"{path.name}: not in this build")
+                continue
             built = records.read(path)
             if name in verdicts.TABLE_RUNS:
                 table_runs.append(built)
-            _compare(name, built, archive.load(name, reference), report)
+            _compare(name, built, stored, report)
         except (ValueError, KeyError, TypeError, OSError) as error:
             report.differences.append(f"{path.name} cannot be compared: {error}")
     for name in _SUMMARIES:
         path = results / f"{name}.csv"
-        if path.exists() or (table_runs and name == "tables"):  # version 0.1.0 wrote no ratios.csv
+        if path.exists() or (table_runs and name == "tables"):  # a build may lack ratios.csv
             try:
                 _check_summary(path, table_runs, report)
             except (ValueError, KeyError, TypeError, OSError) as error:
@@ -102,13 +105,16 @@ def _compare(name: str, built: pd.DataFrame, reference: pd.DataFrame, report: Re
     both = _matched(name, built, reference, report)
     if both.empty:
         return
+    if "maxiter" in reference:
+        both = _under_the_lower_cap(both)
     loose = _rounding_matters(both)
     report.exact += int((~loose).sum())
     report.approximate += int(loose.sum())
     cell = [key for key in _CELL if key in reference]
     for column in (*_COUNTS, *_OUTCOMES):
-        if column not in reference or (column == "mean_iterations" and column not in built):
-            continue  # releases before 0.5.0 made no means
+        never_made = column in records.ADDED.get(name, {}) and built[column].isna().all()
+        if column not in reference or never_made:
+            continue
         found = both[column].astype(float)
         expected = both[f"{column}_ref"].astype(float)
         allowed = (TIE_TOLERANCE * expected).where(loose, 0) if column in _COUNTS else 0
@@ -152,6 +158,19 @@ def _matched(
     return both[~unmatched]
 
 
+def _under_the_lower_cap(both: pd.DataFrame) -> pd.DataFrame:
+    """Cut both runs off at the lower of their two caps, since a capped run is only a bound."""
+    cap, cut = both[["maxiter", "maxiter_ref"]].min(axis=1), {}
+    differ = both["maxiter"] != both["maxiter_ref"]
+    for side in ("", "_ref"):
+        for column in {f"iterations{side}", f"steps{side}"} & set(both):
+            beyond = differ & (both[column] > cap)
+            cut[column] = both[column].mask(beyond, cap)
+            if f"converged{side}" in both:
+                cut[f"converged{side}"] = both[f"converged{side}"] & ~beyond
+    return both.assign(**cut)
+
+
 def _rounding_matters(both: pd.DataFrame) -> pd.Series:
     """Mark the runs that break true ties, if another machine or library did the rounding.
 
@@ -170,7 +189,8 @@ def _check_summary(path: Path, runs: list[pd.DataFrame], report: Report) -> None
     """A summary must say what the runs say."""
     keys, columns = _SUMMARIES[path.stem]
     found = records.read(path).set_index(keys)
-    expected = verdicts.summaries(pd.concat(runs) if runs else None)[path.stem].set_index(keys)
+    summarize = verdicts.summarize if path.stem == "tables" else verdicts.ratios
+    expected = summarize(pd.concat(runs) if runs else None, found["band"].max()).set_index(keys)
     if len(found) != len(expected):
         report.differences.append(f"{path.name} has {len(found)} records, not {len(expected)}")
     found = found.reindex(expected.index)

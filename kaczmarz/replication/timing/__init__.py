@@ -1,1 +1,1 @@
-"""The chapter on time: the implementations, the fit of the published times, and the verdict."""
+"""The chapter on time: the implementations, and how GK stands in each."""

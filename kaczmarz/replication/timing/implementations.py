@@ -27,10 +27,8 @@ VARIANTS = {
     "compiled": "compiled",
     "stored": "lean, AA* stored",
 }
-#: The four on which every finding rests. The others are stages, for the chapter on time alone.
+#: The four on which the verdicts rest. The others are stages, which explain the differences.
 MAIN = {variant: VARIANTS[variant] for variant in ("lean", "compiled", "literal", "typed")}
-#: Those in which no method does work to choose its row that it could skip.
-EFFICIENT = ("lean", "compiled", "stored")
 #: Those that are timed on the wide Gaussian matrices alone, where AA* is smaller than A.
 WIDE_ONLY = ("stored",)
 

@@ -51,9 +51,14 @@ def percent(share: float, digits: int = 0, plus: str = "") -> Text:
     return joined("{}%", number(100 * share, digits, plus))
 
 
+def between(low: Text, high: Text) -> Text:
+    """Give "a to b", or one figure if both ends are spelled alike."""
+    return low if low == high else joined("{} to {}", low, high)
+
+
 def span(values: pd.Series, digits: int = 0) -> Text:
     """Give the least and the greatest of some numbers."""
-    return joined("{} to {}", number(values.min(), digits), number(values.max(), digits))
+    return between(number(values.min(), digits), number(values.max(), digits))
 
 
 def speedup_digits(x: float) -> int:

@@ -4,7 +4,7 @@ import html
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -62,7 +62,6 @@ def table(frame: pd.DataFrame, name: str, caption: str, markup: str | None = Non
     atomic.write_text(f"{stem}.tex", latex.tabular(frame))
     body = markup or frame.to_html(border=0, index_names=False, classes="results")
     body = body.replace("dataframe ", "").replace(' style="text-align: right;"', "")
-    body = re.sub(r"<td>([^<]*\bdiffers)</td>", r"<td><strong>\1</strong></td>", body)
     links = " · ".join(_link(f"{stem}.{e}", kind) for e, kind in (("csv", "CSV"), ("tex", "LaTeX")))
     display(
         HTML(
@@ -91,38 +90,11 @@ def load(*names: str) -> dict[str, pd.DataFrame]:
         _warn_of(profile)
     files = defaultdict(list)
     for name, frame in frames.items():
-        if change := listed(_departures(name, frame), ""):
+        if change := listed(archive.departures(name, frame), ""):
             files[change].append(f"{name}.csv")
     if told := [f"In {listed(names)} they have {change}." for change, names in files.items()]:
         notice(f"This page rests on results that differ from the full study's. {' '.join(told)}")
     return frames
-
-
-def _departures(name: str, frame: pd.DataFrame) -> Iterator[str]:
-    """Yield each way in which a result file was made otherwise than the committed reference."""
-    if name not in archive.manifest():
-        return
-    full = archive.load(name)
-    for column in ("seed", "tolerance", "theta", "maxiter", "decades", "relaxation"):
-        if column in frame and column in full and set(frame[column]) != set(full[column]):
-            yield f"{column} = {', '.join(f'{value:g}' for value in frame[column].unique())}"
-    if "problem" in frame and "problem" in full:
-        ours, all_of = set(frame["problem"]), set(full["problem"])
-        if not ours & all_of:
-            yield "none of the usual problems"
-        elif not ours >= all_of:
-            yield f"only {len(ours & all_of)} of the {len(all_of)} problems"
-        if others := sorted(ours - all_of - set(archive.load("matrices")["problem"])):
-            yield (
-                f"{len(others)} more problems" if len(others) > 3 else f"the added {listed(others)}"
-            )
-    told = (frame["profile"] != "paper").all()  # by the notice on the profile
-    if not told and "run" in frame and "run" in full and _repeats(frame) != _repeats(full):
-        yield "another number of runs or draws"
-
-
-def _repeats(runs: pd.DataFrame) -> list[int]:
-    return runs.assign(part=runs.get("experiment", "")).groupby("part")["run"].max().tolist()
 
 
 def _link(path: str | Path, text: str) -> str:

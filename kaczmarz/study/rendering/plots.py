@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 
 from . import style
 
@@ -12,6 +13,11 @@ T = TypeVar("T")
 
 #: A curve is the median of some runs, and its band holds the middle 80% of them.
 QUANTILES = [0.1, 0.5, 0.9]
+#: A marker that starts a little above its point, so as not to hide another one there.
+_ARROW = Path(
+    [(0, 0.3), (0, 1), (-0.18, 0.75), (0, 1), (0.18, 0.75)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
 
 
 def each(items: Iterable[tuple[str, T]], ylabel: str, **options: Any) -> Iterator[tuple[Axes, T]]:
@@ -35,15 +41,10 @@ def band(axes: Axes, runs: pd.DataFrame, against: str, method: str) -> None:
 
 
 def mark_bounds(axes: Axes, at: Any, heights: pd.Series) -> None:
-    """Put an arrow on each height that capped runs make a lower bound. The others are NaN."""
+    """Put an arrow above each height that capped runs make a lower bound. The others are NaN."""
     if heights.notna().any():
-        look: dict[str, Any] = {
-            "marker": r"$\uparrow$",
-            "markersize": 7,
-            "mew": 0.3,
-            "color": style.INK,
-        }
-        axes.plot(at, heights, linestyle="none", label="at least: runs reached the cap", **look)
+        look: dict[str, Any] = {"marker": _ARROW, "markersize": 22, "mew": 0.8, "mfc": "none"}
+        axes.plot(at, heights, " ", color=style.INK, label="at least: runs reached the cap", **look)
 
 
 def banded_curve(

@@ -7,7 +7,7 @@ a file has one row for each run, a cell's runs share a row, their values separat
 import hashlib
 import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,18 +21,9 @@ from . import records
 STUDY = (
     *("runs-tall", "runs-wide", "runs-sparse", "runs-timing", "matrices"),
     *("theorem", "theorem-exact", "sweep", "census", "scaling", "claims"),
-    *("scaled-rows", "theorem-scaled"),
+    *("scaled-rows", "theorem-scaled", "band"),
 )
-BENCHMARK = (
-    "bench-peer",
-    "bench-growth",
-    "bench-race",
-    "bench-waits",
-    "bench-complex",
-    "bench-options",
-    "bench-shapes",
-    "bench-runner",
-)
+BENCHMARK = ("bench-peer", "bench-growth", "bench-race")
 _PER_RUN = ["run", "iterations", "converged", "seconds", "mean_iterations"]
 #: The digits that are kept of those that are not whole numbers.
 _DIGITS = {"seconds": 4, "mean_iterations": 10}
@@ -62,11 +53,42 @@ def load(name: str, folder: Path = REFERENCE) -> pd.DataFrame:
         frame = frame.assign(**{column: frame[column].str.split() for column in packed})
         types = {column: float if column in _DIGITS else int for column in packed}
         frame = frame.explode(packed, ignore_index=True).astype(types).astype({"converged": bool})
-    return frame.assign(**entry["constant"])
+    return records.completed(name, frame.assign(**entry["constant"]))
 
 
-def checked(results: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:
-    """Read result files, refusing any that is not fit to be a reference."""
+def departures(name: str, frame: pd.DataFrame, folder: Path = REFERENCE) -> Iterator[str]:
+    """Yield each way in which a result file was made otherwise than the reference."""
+    if name not in manifest(folder) or not (folder / f"{name}.csv").exists():
+        return
+    full = load(name, folder)
+    for column in ("seed", "tolerance", "theta", "maxiter", "decades", "relaxation", "band"):
+        if column in frame and column in full and set(frame[column]) != set(full[column]):
+            yield f"{column} = {', '.join(f'{value:.10g}' for value in frame[column].unique())}"
+    if "problem" in frame and "problem" in full:
+        ours, all_of = set(frame["problem"]), set(full["problem"])
+        if not ours & all_of:
+            yield "none of the usual problems"
+        elif not ours >= all_of:
+            yield f"only {len(ours & all_of)} of the {len(all_of)} problems"
+        if others := sorted(ours - all_of - set(load("matrices")["problem"])):
+            yield f"the added {others[0]}" if len(others) == 1 else f"{len(others)} more problems"
+    is_full = (frame["profile"] == "paper").any()  # any other profile is meant to have fewer runs
+    if is_full and "run" in frame and "run" in full and _repeats(frame) != _repeats(full):
+        yield "another number of runs or draws"
+
+
+def _repeats(runs: pd.DataFrame) -> list[int]:
+    return runs.assign(part=runs.get("experiment", "")).groupby("part")["run"].max().tolist()
+
+
+def store(results: Path, folder: Path = REFERENCE) -> list[str]:
+    """Make a whole build, or a whole benchmark, the reference. Return the names of its files."""
+    present = {path.stem for path in results.glob("*.csv")}
+    names = [name for group in (STUDY, BENCHMARK) if present & set(group) for name in group]
+    if not names:
+        raise ValueError(f"{results} holds no results: run `kaczmarz book` first")
+    if absent := [f"{name}.csv" for name in names if name not in present]:
+        raise ValueError(f"a reference needs a whole build, but this lacks {', '.join(absent)}")
     frames = {name: records.read(results / f"{name}.csv") for name in names}
     for name, frame in frames.items():
         commit, profile = frame[["commit", "profile"]].iloc[0]
@@ -75,7 +97,13 @@ def checked(results: Path, names: Iterable[str]) -> dict[str, pd.DataFrame]:
                 f"{name}.csv comes from commit {commit} and the profile {profile}, "
                 "but a reference needs a clean commit and the paper profile"
             )
-    return frames
+        if changes := ", and ".join(departures(name, frame, folder)):
+            raise ValueError(
+                f"a reference needs a whole build, but {name}.csv has {changes}. "
+                f"If the study itself has changed, first delete {folder / name}.csv"
+            )
+    pack(frames, folder)
+    return names
 
 
 def pack(frames: Mapping[str, pd.DataFrame], folder: Path) -> None:

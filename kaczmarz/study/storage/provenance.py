@@ -41,16 +41,16 @@ def _version(package: str) -> str:
         return "not installed"
 
 
-def commit() -> str:
+def commit(digits: int = 12) -> str:
     """Return the commit of this code, with "-dirty" after uncommitted changes, or "unknown"."""
     root = PACKAGE.parent
     with suppress(OSError, subprocess.CalledProcessError):
         if (root / ".git").exists():
-            command = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+            command = f"git describe --always --dirty --abbrev={digits} --exclude=*".split()
             return subprocess.check_output(command, cwd=root, encoding="utf-8").strip()
     with suppress(metadata.PackageNotFoundError, KeyError):
         origin = metadata.distribution("greedy-kaczmarz").read_text("direct_url.json")
-        return json.loads(origin or "{}")["vcs_info"]["commit_id"][:12]
+        return json.loads(origin or "{}")["vcs_info"]["commit_id"][:digits]
     return "unknown"
 
 

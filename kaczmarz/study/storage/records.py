@@ -1,5 +1,6 @@
 """Result files: CSV with a format version, the parameters and the provenance in every row."""
 
+import math
 import re
 from pathlib import Path
 
@@ -12,6 +13,14 @@ from .provenance import provenance
 FORMAT = 1
 #: Notebooks read and write here, below their working folder.
 RESULTS = Path("results")
+#: The columns that a file may have been written without, and what it is then read with.
+ADDED: dict[str, dict[str, object]] = {
+    **{f"runs-{kind}": {"mean_iterations": math.nan} for kind in ("tall", "wide", "sparse")},
+    "theorem": dict.fromkeys(["rayleigh", "dynamic_range", "behind_rgrk"], math.nan),
+    "claims": {"id": "", "matters": "", "minor": False},
+    "tables": {"band": 3.0},
+    "ratios": {"band": 3.0},
+}
 
 
 def plain_csv(frame: pd.DataFrame, index: bool = False) -> str:
@@ -51,7 +60,13 @@ def read(path: Path) -> pd.DataFrame:
         raise ValueError(f"{path} is not a result file: it has no format column")
     for version in frame["format"].unique():
         require_format(version, path)
-    return frame
+    return completed(path.stem, frame)
+
+
+def completed(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Give a result file the `ADDED` columns that it lacks."""
+    added = ADDED.get(name, {})
+    return frame.assign(**{column: added[column] for column in added if column not in frame})
 
 
 def require_format(version: object, path: Path) -> None:
