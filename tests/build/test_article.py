@@ -14,7 +14,7 @@ import kaczmarz
 from kaczmarz.build import BuildFailed, article, chapters, citation
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK, PACKAGE
-from kaczmarz.replication import overview
+from kaczmarz.replication import findings
 from kaczmarz.study.storage import archive, provenance, records
 
 PLAN = chapters.plan(BOOK, "paper")
@@ -28,7 +28,7 @@ def write(out, name, frame):
 @pytest.fixture
 def out(tmp_path):
     (tmp_path / "results" / "chapters").mkdir(parents=True)
-    for name in overview.RESULTS:
+    for name in findings.RESULTS:
         write(tmp_path, name, archive.load(name))
     return tmp_path
 

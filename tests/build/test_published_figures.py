@@ -20,7 +20,7 @@ from kaczmarz.build import article, chapters
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK, PACKAGE
 from kaczmarz.problems.constructions import CONSTRUCTIONS
-from kaczmarz.replication import overview, verdicts
+from kaczmarz.replication import findings, verdicts
 from kaczmarz.study.measuring import published
 from kaczmarz.study.storage import archive, records
 
@@ -174,7 +174,7 @@ def typeset(folder, results):
 
 
 def reference():
-    return {name: archive.load(name) for name in overview.RESULTS}
+    return {name: archive.load(name) for name in findings.RESULTS}
 
 
 def prose(text):
@@ -434,8 +434,6 @@ def test_a_missing_cell_stays_empty_and_its_reason_is_given(text, tmp_path):
     assert "lacked relat6 and D_11, so" in prose(other)
     assert "• We followed the paper’s settings throughout." in prose(other)
     assert "…" not in prose(other).partition("Abstract.")[2]
-    counts = overview.Overview(results).counts()
-    assert "we did not run relat6 and D_11. Another 20 counts are left out" in counts
 
 
 def test_a_sentence_that_lacks_a_value_moves_to_the_box(tmp_path):
@@ -471,7 +469,7 @@ def contrary():
     results["scaled-rows"] = scaled.assign(iterations=100 + 100 * (scaled["variant"] != "scaled"))
     results["theorem-scaled"]["least_slack"] = 0.9
     results["census"]["tied"] = 1
-    results["claims"]["verdict"] = "not reproduced"
+    results["matrices"]["density"] = 0
     return results
 
 
@@ -479,10 +477,8 @@ def test_every_checked_statement_can_fail(tmp_path, monkeypatch, capsys):
     figures = published.figures().copy()
     figures.loc["1000x50", "it_gk"] = 77.5
     monkeypatch.setattr(published, "figures", lambda: figures)
-    values = overview.Overview(contrary()).values
-    assert [name for name, value in values.items() if value is True] == []
     box = prose(typeset(tmp_path, contrary())).partition("Abstract.")[0]
-    assert "• Averaged over the problems, GK is 0.33 to 0.33 times" in box
+    assert "• Averaged over the problems, GK is 0.33 times" in box
     statements = (BOOK / "article.typ").read_text("utf-8").count("#checked(")
     assert box.count("•") == capsys.readouterr().out.count("Not supported") == statements
 
@@ -492,10 +488,10 @@ def test_a_drift_in_the_ratios_of_the_control_is_seen_although_its_counts_have_n
     tall = results["runs-tall"]
     factor = tall["method"].map({"grk": 1, "rgrk": 1.015, "gk": 0.98})
     tall["iterations"] *= factor.where(tall["experiment"] == "protocol", 1)
-    found = overview.Overview(results)
-    of_counts = verdicts.gaps(verdicts.in_place_of_paper(found.summary, found.summary["it"]))
+    summary = verdicts.summarize(findings.table_runs(results))
+    of_counts = verdicts.gaps(verdicts.in_place_of_paper(summary, summary["it"]))
     assert not of_counts["significant"].any()
-    assert found.values["control_has_no_drift"] is False
+    assert findings.named(results)["control_has_no_drift"] is False
 
 
 @pytest.mark.parametrize("factor", [0.93, 1.07])
@@ -503,7 +499,7 @@ def test_no_statement_hangs_on_the_few_per_cent_by_which_processors_differ(facto
     results = reference()
     timing = results["runs-timing"]
     timing.loc[timing["method"] == "gk", "seconds"] *= factor
-    values = overview.Overview(results).values
+    values = findings.times.named(timing)
     assert [name for name, value in values.items() if value is False] == []
 
 
@@ -511,18 +507,18 @@ def test_no_statement_hangs_on_the_few_per_cent_by_which_processors_differ(facto
 
 
 def test_the_readme_on_the_replication():
-    values = overview.Overview(reference()).values
+    values = findings.named(reference())
     for words in (
         "reports {counts} counts",
         "We ran {counts_run}, since",
         "and {counts_agreeing} lie within three",
         "on average {gap} lower than ours (95% confidence interval: {gap_interval})",
         "all {theorem_steps} steps that we checked",
-        "{leads_over_grk} times as fast as GRK",
-        "as low as {least_lead_in_full}",
+        "{time_over_grk} times as fast as GRK",
+        "as low as {least_over_grk}",
         "({lean_over_rgrk} and {compiled_over_rgrk} times as fast)",
         "{literal_over_rgrk} and {typed_over_rgrk} times as fast as RGRK",
-        "{paper_over_grk} over GRK and {paper_over_rgrk} over RGRK. {reaching_the_paper}",
+        "{paper_over_grk} over GRK and {paper_over_rgrk} over RGRK.",
         "{mild_spread}, GK's steps grow by a median factor of {mild_growth}",
         "Over {widest_spread} the factor is {widest_growth}",
         "cap of {scaled_cap} steps on {scaled_capped} of the {scaled_problems} problems",
@@ -539,17 +535,3 @@ def test_the_readme_on_the_benchmark():
     race = archive.load("bench-race").query("group in ['tall', 'wide']")
     assert_says(README, "than our GK on {} of", (race["lsqr_whole"] < race["gk_whole"]).sum())
     assert_says(README, "than LSQR on all {}", (race["cyclic_whole"] < race["lsqr_whole"]).sum())
-
-
-def test_the_opening_page():
-    found = overview.Overview(reference())
-    mean, low, high = with_interval(gaps("gk"))
-    assert_says(found.counts(), "interval of {}% to {}%", -high, -low)
-    abstract = found.abstract()
-    assert_says(abstract, "GK are on average {}% lower", -mean)
-    assert_says(abstract, "{} to {} times as fast as GRK.", *lead_range("grk"))
-    assert_says(abstract, "that falls to {}.", least_lead()[0])
-    wasteful = (lead("rgrk", variant)[0] for variant in ("literal", "typed"))
-    assert_says(abstract, "GK is {} to {} times as fast.", *wasteful)
-    assert growth_in_words(6) in abstract
-    assert_says(found.row_lengths(), "steps on {} of the 50 problems", len(capped_problems()))

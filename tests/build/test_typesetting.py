@@ -7,7 +7,7 @@ import pytest
 from kaczmarz.build import BuildFailed, article, chapters, typesetting
 from kaczmarz.build.output import Output
 from kaczmarz.locations import BOOK
-from kaczmarz.replication import overview
+from kaczmarz.replication import findings
 from kaczmarz.study.storage import archive, records
 
 
@@ -49,7 +49,7 @@ def test_the_real_article_gets_the_names(tmp_path, name_in_cff, capsys, monkeypa
         "authors: [{given-names: Zoé, family-names: Müller}, {name: 张三}, {name: 'R&D #1'}]\n"
         "repository-code: https://example.org/code\ndoi: 10.0000/example"
     )
-    for name in overview.RESULTS:
+    for name in findings.RESULTS:
         records.write(tmp_path / "results" / f"{name}.csv", archive.load(name))
     given, compile_pdf = {}, typesetting.compile_pdf
 

@@ -1,77 +1,61 @@
-import shutil
+"""The claims page, run on the reference results and on others."""
 
+import re
+
+import jupytext
 import pytest
 
-from kaczmarz.chapters import claims
-from kaczmarz.locations import REFERENCE
-from kaczmarz.replication import claim
+from kaczmarz.build import chapters
+from kaczmarz.locations import BOOK
 from kaczmarz.study.storage import archive, records
 
-
-def test_verdicts_follow_the_evidence():
-    results = {name: archive.load(name) for name in claims.EVIDENCE}
-
-    def verdict(start):
-        judged = claims.judge(results, archive.load("bench-race"), seed=2020)
-        return [judged.loc[judged["claim"].str.startswith(s), "verdict"].item() for s in start]
-
-    starts = [
-        "From a start",
-        "The methods take the published",
-        "For the same accuracy GK takes less time than GRK",
-    ]
-    assert all(found.startswith("holds") for found in verdict(starts))
-    results["theorem"].loc[0, "later steps"] = 1
-    results["runs-wide"]["iterations"] *= 2
-    results["runs-timing"]["seconds"] = 1.0
-    assert verdict(starts) == ["not reproduced"] * 3
+CELLS = [cell.source for cell in chapters.code(jupytext.read(BOOK / "claims.md", fmt="md:myst"))]
 
 
-def test_the_claims_have_the_kinds_of_verdict_that_their_evidence_allows():
-    results = {name: archive.load(name) for name in claims.EVIDENCE}
-    judged = claims.judge(results, archive.load("bench-race"), seed=2020)
-
-    def verdict(words):
-        return judged.loc[judged["claim"].str.contains(words), "verdict"].item()
-
-    for words in (
-        "takes the longest possible",
-        "is an equality",
-        "better than RGRK's",
-        "have full rank",
-    ):
-        assert verdict(words) == "false as stated"
-    assert verdict("better than GRK's") == "holds"
-    assert verdict("LSQR") == verdict("digits") == "observation"
-    tally = claim.tally(judged)
-    assert list(tally.index) == ["method", "theory", "experiments", "all"]
-    assert (
-        tally.loc["all"].sum() == (judged["part"] != "observations").sum() - 1
-    )  # one is an estimate
-    qualified = judged["verdict"].isin(["false as stated", "holds with a condition"])
-    assert (judged["matters"] != "").equals(qualified)
+def judge(**changed):
+    """Return the page's claims by identifier. What is not changed comes from the reference."""
+    for name, frame in changed.items():
+        records.save(name.replace("_", "-"), frame)
+    names = {}
+    for cell in CELLS[:3]:  # the parameters, the findings and the claims
+        exec(cell, names)
+    return names["judged"].set_index("id")
 
 
-def quoted_wins(folder):
-    """Return how often the stored claims say that LSQR beat GK, and how often the benchmark."""
-    judged, race = archive.load("claims", folder), archive.load("bench-race", folder)
-    evidence = judged.loc[judged["claim"] == "GK beside LSQR", "evidence"].item()
-    wins = race.query("group in ['tall', 'wide'] and lsqr_whole < gk_whole")
-    return int(evidence.partition(" of 40 ")[0].split()[-1]), len(wins)
+def test_the_claims_have_the_verdicts_that_their_evidence_allows(shown):
+    judged = judge()
+    assert judged.index.is_unique
+    ids = judged.groupby("verdict").groups
+    false = {"longest_step", "equality", "strictly_smaller", "best_case", "table_9"}
+    assert set(ids["false as stated"]) == false
+    conditional = {"set_and_factor", "time_rgrk", "step_rgrk", "drawn_solution"}
+    assert set(ids["holds with a condition"]) == conditional
+    assert set(ids) == {
+        "holds",
+        "holds with a condition",
+        "false as stated",
+        "estimate",
+        "observation",
+    }
+    assert set(judged.index[judged["matters"] != ""]) == false | conditional
+    assert not judged["evidence"].str.contains("cannot tell").any()
+    assert archive.load("claims")["id"].tolist() == list(judged.index)
 
 
-def test_the_committed_claims_quote_the_committed_benchmark():
-    quoted, measured = quoted_wins(REFERENCE)
-    assert quoted == measured
+def test_the_verdicts_follow_the_evidence(shown):
+    theorem, wide, timing = map(archive.load, ["theorem", "runs-wide", "runs-timing"])
+    judged = judge(
+        theorem=theorem.assign(**{"later steps": 1, "last row": 1}),
+        runs_wide=wide.assign(iterations=2 * wide["iterations"]),
+        runs_timing=timing.assign(seconds=1.0),
+        band=archive.load("band").assign(band=2.5),
+    )
+    failed = judged.loc[["theorem", "identities", "counts", "time_grk"]]
+    assert set(failed["verdict"]) == {"not reproduced"}
+    assert "within 2.5 standard deviations" in judged.at["counts", "evidence"]
 
 
-def test_the_claims_and_the_benchmark_cannot_be_stored_out_of_step(tmp_path):
-    folder = shutil.copytree(REFERENCE, tmp_path / "reference")
-    stale = archive.load("claims")
-    race = archive.load("bench-race").assign(lsqr_whole=1e3)
-    for name, frame in {"bench-race": race, "claims": stale}.items():
-        (tmp_path / f"{name}.csv").write_text(records.plain_csv(frame), "utf-8")
-        with pytest.raises(ValueError, match="cannot be stored alone"):
-            archive.store(tmp_path, [name], folder)
-        claims.store_reference(tmp_path, [name], folder)
-        assert quoted_wins(folder) == (0, 0)
+@pytest.mark.parametrize("link", sorted(set(re.findall(r'"(\w+)\.html#([\w-]+)"', "".join(CELLS)))))
+def test_a_link_leads_to_a_section(link):
+    name, anchor = link
+    assert f"({anchor})=" in (BOOK / f"{name}.md").read_text("utf-8")

@@ -1,6 +1,6 @@
 from kaczmarz.chapters import paper_tables
-from kaczmarz.study.measuring import cases, published
-from kaczmarz.study.rendering import page
+from kaczmarz.replication.findings import counts
+from kaczmarz.study.measuring import cases
 from kaczmarz.study.storage import archive
 
 
@@ -19,24 +19,19 @@ def test_a_band_from_five_draws_gives_no_verdict(shown, table_runs):
     paper_tables.show(1, runs)
     assert "cannot tell" in shown[0]
     assert "too few to tell" in shown[-1]
-    assert "differs" not in "".join(shown)
+    assert "z =" not in "".join(shown)
 
 
-def test_a_table_chapter_warns_too(monkeypatch, table_runs):
-    runs = table_runs
-    shown = []
-    monkeypatch.setattr(page, "display", lambda output: shown.append(output.data))
-    runs = runs.query("table == 1 and run < 2")
+def test_a_table_chapter_warns_of_scattered_times(shown, table_runs):
+    runs = table_runs.query("table == 1 and run < 2")
     paper_tables.report(runs.assign(seconds=1 + 9 * runs["run"] * (runs["method"] == "gk")))
     assert "too scattered" in shown[-1]
 
 
-def test_the_speed_up_is_reported_for_each_rival(table_runs):
+def test_a_page_rounds_a_mean_as_the_article_does(shown, table_runs):
     runs = table_runs.query("table == 1")
-    seconds = runs["method"].map({"gk": 1.0, "rgrk": 0.5, "grk": 3.0})
-    text = paper_tables.findings(runs.assign(seconds=seconds))
-    for rival, number, ours in ("GRK", 1, "3.00 (3.0 to 3.0)"), ("RGRK", 2, "0.50 (0.5 to 0.5)"):
-        (line,) = (line for line in text.splitlines() if f"over {rival}," in line)
-        paper = published.figures().query("table == 1")[f"cpu_speedup_{number}"]
-        assert f"{ours} here" in line
-        assert f"({paper.min():.1f} to {paper.max():.1f}) in the paper" in line
+    runs = runs.assign(iterations=185 + (runs["run"] % 20 < 7))  # a mean of 185.35
+    paper_tables.show(1, runs)
+    mean, deviation, z = counts.named(runs, 3)["table_of_counts"][0][-3:]
+    assert mean == "185.4"
+    assert f"{mean} ± {deviation}, z = {z}" in shown[-1]

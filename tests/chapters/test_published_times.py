@@ -9,8 +9,6 @@ from kaczmarz.chapters import published_times
 
 def test_the_published_steps():
     steps = published_times.published_steps()
-    by_hand = 1e6 * ((0.1563 / 95.2 + 0.1412 / 91) / 2 - 0.0766 / 91)
-    assert steps.at["50x5000", "extra"] == pytest.approx(by_hand)
     by_hand = 1e6 * (0.1412 / 91 - 0.0766 / 91)
     assert steps.at["50x5000", "extra_rgrk"] == pytest.approx(by_hand)
     assert steps.loc[["50x5000", "Stranke94"], "entries"].tolist() == pytest.approx([2.5, 90e-5])
@@ -35,7 +33,7 @@ def test_the_fit_finds_known_terms_and_its_errors_are_their_spread():
 def test_a_fixed_cost_is_not_taken_for_a_pass():
     steps = published_times.published_steps().query("table <= 8")
     shares = published_times.shares(
-        steps.assign(extra=300 * 2.0 ** steps["late"] + steps["table"] % 2)
+        steps.assign(extra=300 * 2.0 ** steps["late"] + steps["table"] % 2), "extra"
     )
     assert shares.tolist() == pytest.approx([1, 0, 0], abs=0.01)
 

@@ -6,7 +6,12 @@ import pytest
 from scipy import stats
 
 from kaczmarz.replication import controls, verdicts
+from kaczmarz.replication.findings import counts
 from kaczmarz.study.measuring import published
+
+
+def held_out(runs):
+    return controls.held_out(verdicts.summarize(runs), verdicts.ratios(runs))
 
 
 def test_each_draw_is_judged_by_the_others():
@@ -17,7 +22,7 @@ def test_each_draw_is_judged_by_the_others():
 
 def test_the_controls(table_runs):
     runs = table_runs
-    caught = controls.detection(runs)
+    caught = controls.detection(runs, 3)
     false_alarms = caught.loc["none"]
     assert false_alarms.drop(("speed-ups", "pooled")).max() < 0.05
     # Four pooled tests raise one in 3% of papers. Of only 15, up to three may then do so.
@@ -28,25 +33,24 @@ def test_the_controls(table_runs):
     assert caught.loc["all 10% too high", "speed-ups"].equals(
         caught.loc["none", "speed-ups"].rename("all 10% too high")
     )
-    assert controls.detection(runs.query("run < 2")).empty
+    assert controls.detection(runs.query("run < 2"), 3).empty
 
 
 def test_our_own_means_scatter_by_one_deviation_but_not_by_that_of_single_runs(table_runs):
-    found = controls.scatters(table_runs).xs("ours", level="whose")
+    found = controls.scatters(held_out(table_runs)).xs("ours", level="whose")
     for method in published.METHODS:
         assert found.at[(method, "all"), "low"] < 1 < found.at[(method, "all"), "high"]
-    single = controls.scatters(table_runs.drop(columns="mean_iterations"))
+    single = controls.scatters(held_out(table_runs.assign(mean_iterations=np.nan)))
     assert single.at[("grk", "tall", "ours"), "high"] < 0.5
 
 
 def test_the_question_of_the_bands_gets_each_of_three_answers(table_runs):
     def answer(runs):
-        return controls.explain_scatter(controls.scatters(runs))
+        return counts.named(runs, 3)["calibration_verdict"]
 
-    assert "have about the right width" in answer(table_runs)
-    assert "too wide for GRK on tall matrices" in answer(table_runs)
-    assert "do not all have" in answer(table_runs.drop(columns="mean_iterations"))
-    assert "too few to tell" in answer(table_runs.query("table == 1"))
+    assert answer(table_runs) == "holds"
+    assert answer(table_runs.assign(mean_iterations=np.nan)) == "not reproduced"
+    assert answer(table_runs.query("table == 1")) == "too scattered to judge"
 
 
 def test_a_handful_of_draws_or_of_shapes_shows_no_drift(table_runs):
@@ -54,12 +58,11 @@ def test_a_handful_of_draws_or_of_shapes_shows_no_drift(table_runs):
     for part, expected in ("run >= 0", True), ("run < 5", False), ("table == 1", False):
         drift = verdicts.drift(verdicts.summarize(doubled.query(part)))
         assert drift.at["gk", "significant"] == expected
-        assert ("too few" in controls.explain_drift(drift, drift[:0])) != expected
 
 
 def test_a_mean_of_fewer_runs_is_not_held_against_the_band(table_runs):
     runs = table_runs.query("experiment != 'protocol' or run < 2")
-    tested = controls.held_out(runs).dropna()
+    tested = held_out(runs).dropna()
     assert set(tested["figure"]) == {"gk", "rgrk", "rgrk/gk"}
     assert "sparse" not in set(tested.loc[tested["figure"] != "gk", "kind"])
 
@@ -81,14 +84,6 @@ def test_the_counts_go_together_on_wide_matrices_only(table_runs):
     assert controls.correlations(runs.query("experiment == 'protocol'")).empty
 
 
-def test_weak_bands_are_named(table_runs):
-    runs = table_runs
-    summary = verdicts.summarize(runs)
-    assert "Stranke94" in controls.weak_bands(summary)
-    assert "below zero" in controls.weak_bands(summary)
-    assert controls.weak_bands(summary.query("table <= 8")) == ""
-
-
 def test_a_drift_of_gk_alone_shows_in_the_speed_ups(table_runs):
     runs = table_runs
 
@@ -99,19 +94,3 @@ def test_a_drift_of_gk_alone_shows_in_the_speed_ups(table_runs):
 
     assert lean(1.1, published.METHODS).to_numpy() == pytest.approx(lean(1, []))
     assert (lean(1.1, ["gk"]) > 0.09).all()
-
-
-def test_a_drift_is_described_with_its_size_and_direction():
-    def pooled(index, relative):
-        columns = {"z": relative, "relative": relative, "significant": bool(relative)}
-        return pd.DataFrame(columns, index)
-
-    def explain(count, speedup):
-        over_grk = pd.MultiIndex.from_tuples([("grk", "tall")])
-        return controls.explain_drift(pooled(["gk"], count), pooled(over_grk, speedup))
-
-    assert "we find no drift" in explain(0, 0)
-    assert "for GK are on average 2.0% below ours" in explain(-0.02, 0)
-    assert "No speed-up drifts" in explain(-0.02, 0)
-    assert "over GRK on tall matrices (3.0% above ours)" in explain(0, 0.03)
-    assert "No method's iteration counts drift" in explain(0, 0.03)

@@ -4,8 +4,8 @@ import pytest
 
 from kaczmarz import solve
 from kaczmarz.chapters import convergence
-from kaczmarz.replication import protocol, row_choice, tables, verdicts
-from kaczmarz.replication.timing import findings
+from kaczmarz.replication import protocol, tables, verdicts
+from kaczmarz.replication.timing import speedups
 from kaczmarz.solver import reference
 from kaczmarz.study.measuring import cases, clock, published, runner, stopping
 from kaczmarz.study.measuring.krylov import Lsqr
@@ -65,6 +65,7 @@ def test_the_published_figures_are_whole():
 
 def drawn(values, **changes):
     fixed = {"problem": "1000x50", "method": "gk", "experiment": "draws", "seconds": np.nan}
+    fixed |= {"mean_iterations": np.nan, "converged": True}
     fixed |= {"tolerance": 1e-6, "theta": 1.0, "maxiter": 200_000} | changes
     return pd.DataFrame(fixed | {"iterations": values, "run": range(len(values))})
 
@@ -109,8 +110,10 @@ def test_the_band_of_a_ratio_uses_all_of_gks_draws():
 
 
 def test_the_chance_of_differing():
-    assert verdicts.chance_of_differing(10**9) == pytest.approx(0.0027, abs=1e-5)
-    assert verdicts.outliers_among_draws(drawn([10, 11, 12, 11, 30])) == 0.2
+    for band, chance in (3, 0.0027), (2, 0.0455):
+        one = pd.DataFrame({"draws": [10**9], "band": band})
+        assert verdicts.expected_outside(one) == pytest.approx(chance, abs=1e-5)
+    assert verdicts.outliers_among_draws(drawn([10, 11, 12, 11, 30]), 3) == 0.2
 
 
 def test_the_layout_has_the_papers_rows():
@@ -139,13 +142,7 @@ def test_a_curve_ends_where_the_run_does():
     case = cases.case("60x8")
     A, b, x_star = case.draw(1, 0)
     steps = convergence.curves([case], SETTINGS, 1).query("method == 'gk'")["step"]
-    assert (steps.iloc[0], steps.iloc[-1]) == (0, solve(A, b, x_star=x_star).iterations)
-
-
-def test_scaling_changes_gk_and_not_rgrk():
-    results = row_choice.scaling(cases.case("60x8"), SETTINGS, [3.0], 3).query("decades > 0")
-    same = results.groupby("method")["same_path"].sum()
-    assert (same["gk"], same["rgrk"]) == (0, 3)
+    assert (steps.iloc[0], steps.iloc[-1]) == (0, solve(A, b, "gk", x_star=x_star).iterations)
 
 
 def test_lsqr_gets_the_fewest_steps_that_suffice():
@@ -188,20 +185,20 @@ def test_z_of_a_ratio_is_in_logarithms():
     assert (row.ratio_mean, row.z) == pytest.approx((1, np.log2(0.8701)))
 
 
-def timings(rival, experiment):
-    fixed = {"table": 1, "variant": "kept", "experiment": experiment}
+def timed(rival):
+    fixed = {"table": 1, "variant": "kept", "experiment": "timing"}
     seconds = {"gk": [1.0] * len(rival), "grk": rival, "rgrk": rival}
-    return pd.concat(drawn([9] * len(s), method=m, seconds=s, **fixed) for m, s in seconds.items())
+    runs = (drawn([9] * len(s), method=m, seconds=s, **fixed) for m, s in seconds.items())
+    return speedups.of(pd.concat(runs))
 
 
-def test_tables_take_means_and_the_timing_study_medians():
-    assert set(verdicts.speedups(timings([2, 2, 8], "protocol"))["speedup"]) == {4}
-    assert set(verdicts.speedups(timings([2, 2, 8], "timing"))["speedup"]) == {2}
+def test_a_speed_up_in_time_is_the_median_over_the_runs():
+    assert set(timed([2, 2, 8])["speedup"]) == {2}
 
 
 def test_scattered_timings_are_recognised():
-    assert findings.scattered(verdicts.speedups(timings([2, 2.1, 1.9], "timing"))) == []
-    assert findings.scattered(verdicts.speedups(timings([2, 3, 1.5], "timing"))) == ["kept"]
+    assert speedups.scattered(timed([2, 2.1, 1.9])) == []
+    assert speedups.scattered(timed([2, 3, 1.5])) == ["kept"]
 
 
 def test_a_built_in_method_that_loses_x_has_diverged():

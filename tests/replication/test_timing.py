@@ -1,22 +1,19 @@
 """The implementations that are timed, and what is concluded from their times."""
 
-from itertools import islice
+from itertools import islice, product
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse, stats
+from scipy import sparse
 
-from kaczmarz.replication import verdicts
-from kaczmarz.replication.timing import figures, findings, implementations
+from kaczmarz.replication.findings import times
+from kaczmarz.replication.timing import implementations
 from kaczmarz.solver import reference
 from kaczmarz.solver.linalg import row_norms_sq
 from kaczmarz.study.measuring import cases, published
-from kaczmarz.study.rendering import page
 
 FIGURES = published.figures()
-PAPER = {"grk": FIGURES["cpu_speedup_1"], "rgrk": FIGURES["cpu_speedup_2"]}
 IN_NUMPY = [variant for variant in implementations.VARIANTS if variant != "compiled"]
 
 
@@ -106,6 +103,25 @@ def test_recomputed_norms_are_read_from_the_matrix(norms, form):
     assert lengths[np.array([1])].tolist() == [16]
 
 
+def timings(noisy=(), problems=FIGURES.index, **leads):
+    """Return timing records in which GK takes one second, and 100 steps.
+
+    A rival takes `leads[variant]` times as long, or else 1.2 times. A lead is a number, a series
+    over the problems, or a mapping from each rival to either.
+    """
+    frames = []
+    for variant, method, run in product(implementations.VARIANTS, published.METHODS, [0, 1]):
+        lead, seconds = leads.get(variant, 1.2), 1.0
+        if method != "gk":
+            seconds = lead[method] if isinstance(lead, dict) else lead
+            seconds = seconds * (2 if run and variant in noisy else 1)
+        labels = {"variant": variant, "method": method, "run": run}
+        frame = pd.DataFrame({"table": FIGURES["table"], "seconds": seconds} | labels, problems)
+        frames.append(frame.rename_axis("problem").reset_index())
+    fixed = {"iterations": 100, "converged": True, "tolerance": 1e-6, "theta": 1}
+    return pd.concat(frames, ignore_index=True).assign(**fixed)
+
+
 MET, FAILED, OPEN = "holds with a condition", "not reproduced", "too scattered to judge"
 #: Scatters the problems evenly about their mean, by a tenth.
 SCATTER = pd.Series(1.1 ** np.resize([1.0, -1.0], len(FIGURES)), FIGURES.index)
@@ -121,7 +137,7 @@ BARELY_IF_TALL = SLOWER_IF_TALL.replace(0.8, 0.97)
         ({"lean": LEVEL, "compiled": LEVEL}, ["holds", MET], "level in the “lean” and “compiled”"),
         ({"compiled": 0.8}, [MET, MET], "the slower in the “compiled” code"),
         ({"lean": SLOWER_IF_TALL}, [MET, MET], "kind of matrix decides"),
-        ({"lean": BARELY_IF_TALL}, ["holds", "holds"], "as low as 0.97 (0.97–0.97), on the tall"),
+        ({"lean": BARELY_IF_TALL}, ["holds", "holds"], "0.97 (0.97–0.97), on the tall"),
         ({"kept": 0.5, "stored": 0.5}, ["holds", "holds"], "all four"),  # these are only stages
         (dict.fromkeys(implementations.VARIANTS, 0.9), [FAILED, FAILED], "level in all four"),
         ({"typed": 0.5, "noisy": ["typed"]}, [OPEN, OPEN], "cannot tell"),
@@ -130,68 +146,35 @@ BARELY_IF_TALL = SLOWER_IF_TALL.replace(0.8, 0.97)
         ({"problems": FIGURES.index[:2], "lean": 1.8 * SCATTER**2}, [OPEN, OPEN], "cannot tell"),
     ],
 )
-def test_each_rival_gets_its_own_verdict(timings, changes, expected, words):
-    over_grk, over_rgrk, *_ = findings.claims(verdicts.speedups(timings(**changes)))
-    assert [over_grk.verdict, over_rgrk.verdict] == expected
-    assert words in over_rgrk.evidence
-    assert "nan" not in over_rgrk.evidence
+def test_each_rival_gets_its_own_verdict(changes, expected, words):
+    found = times.named(timings(**changes))
+    assert [found["time_grk_verdict"], found["time_rgrk_verdict"]] == expected
+    assert words in found.fill("{time_against_rgrk} {least_over_rgrk}")
+    assert found["noisy_code"] == ("the “slow norms” code" if "noisy" in changes else None)
 
 
-def test_a_cheaper_step_is_not_less_time(timings):
+def test_a_cheaper_step_is_not_less_time():
     runs = timings(**dict.fromkeys(implementations.VARIANTS, 0.9))
     runs.loc[runs["method"] != "gk", "iterations"] = 50
-    found = [claim.verdict for claim in findings.claims(verdicts.speedups(runs))]
-    assert found[:4] == [FAILED, FAILED, "holds", "holds"]
+    found = times.named(runs)
+    assert (found["time_grk_verdict"], found["step_grk_verdict"]) == (FAILED, "holds")
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "name", "words"),
     [
-        ({"lean": LEVEL}, "GRK, GK is on average the faster in all four implementations. Against"),
-        ({"lean": {"grk": 0.5, "rgrk": 1}, "typed": 6}, "0.50 to 6.0 over GRK and 1.00 to 6.0"),
-        ({"stored": 9, "kept": 9}, "1.20 to 1.20 over GRK"),
-        ({"typed": 3}, "None of our code reaches both."),
-        ({"typed": 5}, "only our slowest code reaches these figures."),
-        ({"typed": 5, "literal": 4}, "reach these figures in the “literal” and “slow norms” code"),
+        ({"lean": {"grk": 0.5, "rgrk": 1}, "typed": 6}, "time_over_grk", "0.50 to 6.0"),
+        ({"stored": 9, "kept": 9}, "time_over_grk", "1.20"),
+        ({"typed": 3}, "reaching_the_paper", "none of our implementations"),
+        ({"typed": 5, "literal": 4}, "reaching_the_paper", "the “literal” and “slow norms” code"),
     ],
 )
-def test_the_headline_follows_the_times(timings, changes, words):
-    assert words in findings.headline(verdicts.speedups(timings(**changes)))
-
-
-def test_the_size_gets_an_estimate_and_no_verdict(timings):
-    literal = {"grk": 0.75 * PAPER["grk"] * SCATTER, "rgrk": 2 * PAPER["rgrk"]}
-    speedups = verdicts.speedups(timings(literal=literal))
-    logs = np.log(0.75 * SCATTER)
-    low, high = np.exp(stats.ttest_1samp(logs, 0).confidence_interval())
-    assert findings.size_table(speedups).loc["literal"].tolist() == [
-        f"0.75 ({low:.2f}–{high:.2f})",
-        "2.0 (2.0–2.0)",
-    ]
-    assert [*findings.claims(speedups)][-1].verdict == "estimate"
+def test_the_findings_follow_the_times(changes, name, words):
+    found = times.named(timings(**changes))
+    assert (found[name], found["size_verdict"]) == (words, "estimate")
 
 
 @pytest.mark.parametrize("setting", [{"theta": 0.5}, {"tolerance": 1e-3}, {"converged": False}])
-def test_other_settings_than_the_papers_and_capped_runs_give_no_verdict(timings, setting):
-    speedups = verdicts.speedups(timings().assign(**setting))
-    assert {claim.verdict for claim in findings.claims(speedups)} == {"not run"}
-    assert "not tested here" in findings.verdict_in_words(speedups, "grk")
-
-
-def test_a_page_warns_of_scattered_times(timings, monkeypatch):
-    shown = []
-    monkeypatch.setattr(page, "notice", shown.append)
-    findings.report_scatter(verdicts.speedups(timings()))
-    assert not shown
-    findings.report_scatter(verdicts.speedups(timings(["compiled"])))
-    assert "too scattered to judge (compiled)" in shown[0]
-
-
-def test_the_bars_are_the_factors_of_the_lead(timings):
-    plt.switch_backend("agg")
-    runs = timings(problems=["1000x50"], lean=1.5, kept=1.2, printed=1.8, library=2.7, literal=5.4)
-    runs.loc[runs["method"] == "grk", "iterations"] = 125
-    figures.plot_factors(verdicts.speedups(runs))
-    over_grk = [text.get_text() for text in plt.gcf().axes[0].texts[:8]]
-    assert over_grk == ["1.25", "1.20", "0.80", "1.50", "1.50", "2.00", "5.40", "7.24"]
-    plt.close("all")
+def test_other_settings_than_the_papers_and_capped_runs_give_no_verdict(setting):
+    found = times.named(timings().assign(**setting))
+    assert {found[name] for name in found if name.endswith("_verdict")} == {"not run"}

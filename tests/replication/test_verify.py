@@ -20,13 +20,14 @@ def lay_out(folder, **frames):
     """Write result files, and the tables.csv that follows from them."""
     for name, frame in frames.items():
         write(folder, name.replace("_", "-"), frame)
-    write(folder, "tables", verdicts.summarize(pd.concat(frames.values())).assign(format=1))
+    write(folder, "tables", verdicts.summaries_of(folder)["tables"].assign(format=1))
 
 
 def test_a_fresh_run_matches_the_reference(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     settings = protocol.Protocol(2020)
     runs = protocol.replicate([cases.case("1000x50")], settings, runs=2, draws=2)
+    monkeypatch.setattr(verdicts, "ENOUGH", 2)
     runs = repeats.extend(runs, [cases.case("1000x50")], settings)
     lay_out(tmp_path, runs_tall=records.save("runs-tall", runs, **vars(settings)))
     report = verify(tmp_path)
@@ -117,9 +118,34 @@ def test_comparing_nothing_fails(tmp_path):
     assert "nothing was compared" in str(verify(tmp_path))
 
 
-def test_a_tampered_reference_fails(tmp_path):
-    folder = shutil.copytree(REFERENCE, tmp_path / "reference")
-    lay_out(tmp_path, runs_tall=archive.load("runs-tall"))
-    with (folder / "runs-tall.csv").open("a", encoding="utf-8") as file:
-        file.write("\n")
-    assert "checksum" in verify(tmp_path, folder).differences[0]
+@pytest.mark.parametrize("name", ["runs-tall", "claims", "matrices", "bench-race"])
+def test_a_changed_word_in_the_reference_fails(tmp_path, name):
+    path = shutil.copytree(REFERENCE, tmp_path / "reference") / f"{name}.csv"
+    write(tmp_path, "theorem", archive.load("theorem"))
+    path.write_text(path.read_text("utf-8").replace("r", "R", 1), "utf-8")
+    (difference,) = verify(tmp_path, path.parent).differences
+    assert f"{name}.csv does not match its checksum" in difference
+
+
+def test_another_band_passes_if_the_verdicts_follow_from_it(tmp_path):
+    band = pd.DataFrame({"band": [2.0], "format": 1})
+    lay_out(tmp_path, runs_tall=archive.load("runs-tall"), band=band)
+    assert "differs" in set(records.read(tmp_path / "tables.csv")["verdict"])
+    assert verify(tmp_path).passed
+
+
+def test_a_run_under_a_lower_cap_is_a_bound(tmp_path):
+    runs = archive.load("scaled-rows").query("kind == 'tall'")
+    long = runs["iterations"] > 500
+    capped = runs.assign(
+        iterations=runs["iterations"].clip(upper=500), converged=~long, maxiter=500
+    )
+    write(tmp_path, "scaled-rows", capped)
+    report = verify(tmp_path)
+    assert report.passed
+    assert report.exact == len(runs) > long.sum() > 0
+    for place, change in (long.idxmax(), (499, True)), (long.idxmin(), (500, False)):
+        wrong = capped.copy()
+        wrong.loc[place, ["iterations", "converged"]] = change
+        write(tmp_path, "scaled-rows", wrong)
+        assert not verify(tmp_path).passed

@@ -15,7 +15,7 @@ import pytest
 from kaczmarz.build import build_book, execute, site
 from kaczmarz.build.output import Output
 from kaczmarz.problems import collection
-from kaczmarz.replication import verdicts
+from kaczmarz.replication import findings, verdicts
 from kaczmarz.replication.verify import verify
 from kaczmarz.study.storage import archive, records
 
@@ -34,6 +34,14 @@ def test_a_result_file_opens_whole(name):
     pd.testing.assert_frame_equal(records.read(path)[list(written)], written, check_dtype=False)
 
 
+def test_a_result_file_gets_the_columns_that_it_lacks():
+    assert records.read(RESULTS / "runs-tall.csv")["mean_iterations"].isna().all()
+    assert (records.read(RESULTS / "tables.csv")["band"] == 3).all()
+    results = {name: archive.load(name) for name in findings.RESULTS}
+    results |= {n: records.read(p) for n in results if (p := RESULTS / f"{n}.csv").exists()}
+    assert findings.named(results)["theorem_holds"]
+
+
 def test_the_runs_give_the_same_summary():
     runs = pd.concat(records.read(RESULTS / f"{name}.csv") for name in verdicts.TABLE_RUNS)
     written = records.read(RESULTS / "tables.csv").loc[:, :"verdict"]
@@ -48,7 +56,7 @@ def test_the_results_are_verified(built, release):
     assert report.passed, str(report)
     assert report.exact > 100
     lacking = {line.partition(":")[0] for line in report.skipped if "not in this build" in line}
-    assert lacking <= {"scaled-rows.csv", "theorem-scaled.csv"}  # which came with 0.6.0
+    assert not any(name.startswith(("runs-", "theorem.", "census", "sweep")) for name in lacking)
 
 
 def test_a_packed_reference_file_opens():
