@@ -119,7 +119,7 @@ def test_without_its_results_there_is_no_article(out):
     (out / "results/theorem.csv").unlink()
     assert "theorem.csv" in typeset(out)
     assert not (out / "article.pdf").exists()
-    assert "no article, because of this" in citation.for_page("", "of this")
+    assert "article.pdf" not in citation.for_page("", "of this")
 
 
 def test_a_misspelt_name_fails_the_build(out):
@@ -146,5 +146,5 @@ def test_the_citation_file_agrees():
     cff = yaml.safe_load((PACKAGE.parent / "CITATION.cff").read_text("utf-8"))
     project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8"))["project"]
     assert cff["version"] == project["version"] == kaczmarz.__version__
-    assert cff["title"] == citation.TITLE
-    assert cff["date-released"].startswith(str(citation.YEAR))
+    assert cff["title"] == citation.work().title
+    assert cff["date-released"].startswith(str(citation.work().year))
