@@ -30,6 +30,9 @@ class Task(NamedTuple):
     progress: Callable[[int], object] | None = None
     #: Is given the rows i and the multipliers α of a greedy method's steps x ← x + α A_i*.
     collect: Callable[[Vector, Vector], object] | None = None
+    #: A second test of x and r, if r is within the `goal` but not within `enough`.
+    confirm: Callable[[Vector, Vector], bool] | None = None
+    enough: float = 0.0
 
     def generator(self) -> Any:
         """Return the method's generator, if it draws."""
@@ -56,6 +59,32 @@ def ending(met: bool, stopped: bool) -> Status:
 def error_norm(system: System, x: Vector) -> float:
     """Return ‖x − x_star‖, or infinity if there is no x_star."""
     return np.inf if system.x_star is None else norm(x - system.x_star)
+
+
+class Stopping:
+    """Applies a task's stopping test, at the same steps in both engines.
+
+    A greedy loop would have to return to Python for the second test after every step. So once that
+    has failed, it is put off until the run has grown by a sixteenth.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        #: The engine must ask again when the tested norm is down to `goal`, or at step `until`.
+        self.goal, self.until = task.goal, task.maxiter
+
+    def holds(self, k: int, distance: float, x: Vector, r: Any) -> bool:
+        """Say whether the run has converged at step k, where the tested norm is `distance`."""
+        task = self.task
+        if k >= self.until:
+            self.goal, self.until = task.goal, task.maxiter
+        if not distance <= self.goal:
+            return False
+        if task.confirm is None or distance <= task.enough or task.confirm(x, r):
+            return True
+        if task.method.greedy:
+            self.goal, self.until = task.enough, min(k + 1 + k // 16, task.maxiter)
+        return False
 
 
 class Watch:

@@ -1,36 +1,25 @@
 """`solve`: validate once, call an engine, and report in the caller's terms."""
 
-import importlib
 import math
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from . import custom, inputs, reference
-from .engine import Outcome, Task, error_norm
-from .linalg import Vector, norm, shifted
+from . import advice, custom, dispatch, inputs, unit_rows
+from .engine import Task, error_norm
+from .linalg import norm, shifted
 from .methods import TABLE, Method, Rule
-from .result import Result, Status, Trace
+from .result import Result
 from .system import System, prepare
 
 METHODS = tuple(TABLE)
-ENGINES = ("auto", "reference", "compiled")
-
-#: With engine="auto", a matrix of at most TINY entries (m · n) gets TRIAL_STEPS on the reference
-#: engine before anything is compiled. Those steps take about as long as importing Numba.
-TINY = 2_500
-TRIAL_STEPS = 10_000
-
-#: Whether engine="auto" has found that Numba cannot be imported, and has said so.
-_numba_failed = False
 
 
 def solve(
     A: Any,
     b: Any,
-    method: str | custom.Function = "gk",
+    method: str | custom.Function = "auto",
     *,
     x0: Any = None,
     rtol: float = 1e-6,
@@ -60,11 +49,17 @@ def solve(
         Real or complex, of any shape and rank. A zero row is never chosen.
     b : array_like, shape (m,) or (m, 1)
         The right-hand side.
-    method : {"gk", "grk", "rgrk", "gk-random", "rk", "cyclic", "skm", "shuffled"} or callable
-        How rows are chosen. ``"gk"`` takes the largest residual; among exact ties the shortest
-        row wins, then the lowest index. ``"gk-random"`` draws among those ties. ``"grk"`` and
-        ``"rgrk"`` are Bai and Wu's methods, ``"rk"`` is Strohmer and Vershynin's. ``"skm"``
-        applies GK's rule to a random sample, and ``"shuffled"`` takes each sweep in a new order.
+    method : str or callable
+        How rows are chosen. The default, ``"auto"``, is ``"gk"`` if the norms of the rows are
+        within a factor of ten. Otherwise it first takes GK's steps on a copy of A with *unit
+        rows*, each divided by its norm. It does not do so if `atol` exceeds ``1e-6 * norm(b)``,
+        since that marks b as noisy, and the copy would magnify the noise of the short rows.
+
+        A named method takes its printed steps on A as given. ``"gk"`` takes the largest residual;
+        among exact ties the shortest row wins, then the lowest index. ``"gk-random"`` draws among
+        those ties. ``"grk"`` and ``"rgrk"`` are Bai and Wu's methods, ``"rk"`` is Strohmer and
+        Vershynin's, and ``"cyclic"`` takes the rows in turn. ``"skm"`` applies GK's rule to a
+        random sample, and ``"shuffled"`` takes each sweep in a new order.
 
         Your own method is a generator function ``method(A, b, x, rng)``. It moves x in place and
         yields the row of each step, or None. It gets read-only copies of A (a C-ordered array or
@@ -73,12 +68,14 @@ def solve(
     x0 : array_like, optional
         The starting point; zero by default.
     rtol : float
-        Stop when ``norm(b - A x) <= max(rtol * norm(b), atol)``. If b is zero, `rtol` is
-        relative to the first residual. The methods that do not compute the residual test it
-        about once a sweep, and sooner if the rows that they meet are nearly satisfied.
+        Stop when ``norm(b - A x) <= rtol * norm(b)``, and the same holds on the unit rows with
+        ``10 * rtol``. If some columns are far shorter than the rest, a search must also find the
+        relative error of x to be at most ``1000 * rtol``. If b is zero, `rtol` is relative to the
+        first residual. The methods that do not compute the residual test it about once a sweep,
+        and sooner if the rows that they meet are nearly satisfied.
     atol : float
-        The absolute tolerance in that test. Set a little above the norm of the noise in b, it
-        is the discrepancy principle.
+        Stop also when ``norm(b - A x) <= atol``. Nothing else is then tested. Set a little above
+        the norm of the noise in b, it is the discrepancy principle.
     x_star : array_like, optional
         A known solution. The run then ends at the first step with
         ``RES = norm(x - x_star)**2 / norm(x_star)**2 <= res_tol``. If `x_star` is zero, RES is
@@ -123,14 +120,15 @@ def solve(
     ------
     ValueError, TypeError
         If an argument is wrong, or your method takes an impossible step. The message names it.
+        Rows are paired by position, so labels of pandas or xarray that disagree are an error too.
     ImportError
         If the engine is ``"compiled"``, and Numba cannot be imported.
 
     Warns
     -----
     UserWarning
-        If the pandas or xarray indexes of A and b differ, since their rows are always paired by
-        position. Also, once, if ``engine="auto"`` has to do without Numba.
+        If the run ends at the default cap. The message says what to try. Also, once, if
+        ``engine="auto"`` has to do without Numba.
 
     See Also
     --------
@@ -144,8 +142,8 @@ def solve(
     in proportion to their squared norms [S2]_. GRK [S3]_ and RGRK [S4]_ draw among the rows that
     are far from satisfied, and GK takes the largest residual [S5]_. SKM is from [S6]_.
 
-    The steps grow with the square of the condition number. GK's choice and the stopping test both
-    depend on the scale of the rows, so first divide rows of very different size by their norms.
+    The steps grow with the square of the condition number. So can the ratio of the error of
+    x to `rtol`, though only in proportion to that number, and not if unit rows cure it.
 
     References
     ----------
@@ -169,12 +167,12 @@ def solve(
     >>> result = kaczmarz.solve([[1, 0], [0, 0], [1, 1]], [1, 0, 3], rtol=1e-10)
     >>> result.converged, result.x.round(6)
     (True, array([1., 2.]))
-    >>> kaczmarz.solve([[1, 0], [0, 3]], [2, 3], trace=True).trace.rows
+    >>> kaczmarz.solve([[1, 0], [0, 3]], [2, 3], "gk", trace=True).trace.rows
     array([1, 0])
     >>> kaczmarz.solve([[1, -1]], [2], bounds=(0, None), rtol=1e-10).x.round(6)
     array([2., 0.])
     """
-    engine = inputs.as_choice(engine, "engine", ENGINES)
+    engine = inputs.as_choice(engine, "engine", dispatch.ENGINES)
     rtol, atol = inputs.as_real(rtol, "rtol"), inputs.as_real(atol, "atol")
     res_tol, omega = inputs.as_real(res_tol, "res_tol"), inputs.as_omega(omega)
     callback, progress = inputs.as_hook(callback, "callback"), inputs.as_hook(progress, "progress")
@@ -186,68 +184,24 @@ def solve(
     system = prepare(A, b, x0, x_star, bounds, own)
     cap = inputs.as_cap(maxiter, system.shape)
 
-    goal, consistent = _residual_goal(system, rtol, atol)
+    goal, enough, consistent = _residual_goals(system, rtol, atol)
     if system.x_star is not None:
-        goal = math.sqrt(res_tol) * (norm(system.x_star) or error_norm(system, system.x0))
+        goal = enough = math.sqrt(res_tol) * (norm(system.x_star) or error_norm(system, system.x0))
     if chosen.rule is Rule.SAMPLED and chosen.sample >= len(system.b):
         chosen = TABLE["gk"]
     report = None if callback is None else lambda x: callback(shifted(x.copy(), system.x_exponent))
     task = Task(chosen, goal, cap, rng, omega, bool(trace), report, progress)
-    return in_callers_terms(system, run(system, task, "reference" if own else engine), consistent)
-
-
-def run(system: System, task: Task, engine: str, tried: bool = False) -> Outcome:
-    """Hand the task to an engine. A task that collects its steps may come back unfinished.
-
-    `tried` says that earlier tasks have used up a tiny system's trial on the reference engine.
-    """
-    if engine == "auto" and _numba_failed and not _compiler_is_loaded():
-        engine = "reference"
-    tiny = engine == "auto" and not tried and math.prod(system.A.shape) <= TINY
-    idle = len(system.b) == 0 or task.maxiter == 0
-    if engine == "reference" or idle or (tiny and task.callback is not None):
-        return reference.run(system, task)
-    if tiny and not _compiler_is_loaded():
-        source = getattr(task.rng, "bit_generator", None)
-        state = None if source is None else source.state
-        outcome = reference.run(system, task._replace(maxiter=min(task.maxiter, TRIAL_STEPS)))
-        ended = outcome.status is not Status.MAXITER or outcome.iterations == task.maxiter
-        if ended or task.collect:
-            return outcome
-        if source is not None:  # start afresh, so that the result is the compiled engine's own
-            source.state = state
-    if not (_compiler_is_loaded() or _import_numba(engine)):
-        return reference.run(system, task)
-    from . import compiled
-
-    return compiled.run(system, task)
-
-
-def _import_numba(engine: str) -> bool:
-    """Say whether Numba can be imported. If not, "auto" gets a warning and "compiled" an error."""
-    global _numba_failed
-    try:
-        importlib.import_module("numba")
-    except Exception as error:  # a broken installation fails in many ways
-        cause = f"cannot be imported ({type(error).__name__}: {error})"
-        if engine == "compiled":
-            kind = ModuleNotFoundError if isinstance(error, ModuleNotFoundError) else ImportError
-            raise kind(
-                f"engine='compiled' needs Numba, which {cause}. Install it, or use "
-                "engine='reference'",
-                name="numba",
-            ) from error
-        _numba_failed = True
-        inputs.warn(
-            f"Numba {cause}, so the reference engine is used, which takes the same steps more "
-            "slowly. Install Numba, or ask for engine='reference' to avoid this warning"
-        )
-        return False
-    return True
-
-
-def _compiler_is_loaded() -> bool:
-    return "kaczmarz.solver.compiled" in sys.modules
+    unit = unit_rows.UnitRows(system, rtol)
+    if goal > enough:
+        task = task._replace(confirm=unit.satisfied, enough=enough)
+    if method == "auto" and unit.pays(0.0 if system.x_star is not None else enough):
+        outcome = unit.run(task, enough, engine)
+    else:
+        outcome = dispatch.run(system, task, "reference" if own else engine)
+    result = dispatch.in_callers_terms(system, outcome, consistent)
+    if maxiter is None and result.iterations == cap and not result.converged:
+        inputs.warn(advice.after_solve(result, A, b, method))
+    return result
 
 
 def _method(method: Any, theta: Any, sample: Any) -> Method:
@@ -255,7 +209,7 @@ def _method(method: Any, theta: Any, sample: Any) -> Method:
     if callable(method):
         chosen = Method("", Rule.OWN, function=method)
     else:
-        chosen = TABLE[inputs.as_choice(method, "method", METHODS)]
+        chosen = TABLE.get(inputs.as_choice(method, "method", ("auto", *METHODS)), TABLE["gk"])
     for option, value in (("theta", theta), ("sample", sample)):
         if value is not None and option != chosen.option:
             owners = ", ".join(repr(name) for name in TABLE if TABLE[name].option == option)
@@ -282,8 +236,11 @@ def _require_plain(engine: str, omega: float, bounds: Any) -> None:
         )
 
 
-def _residual_goal(system: System, rtol: float, atol: float) -> tuple[float, bool]:
-    """Return the tolerance left for the nonzero rows, and whether the zero rows leave any."""
+def _residual_goals(system: System, rtol: float, atol: float) -> tuple[float, float, bool]:
+    """Return the bounds on the residual of the nonzero rows: by either tolerance, and by `atol`.
+
+    The flag says whether the residual of the zero rows, which no step changes, is within the first.
+    """
     floor = system.floor
     if floor or atol:
         floor, atol = map(float, shifted(np.array([floor, atol]), -system.b_exponent))
@@ -292,35 +249,9 @@ def _residual_goal(system: System, rtol: float, atol: float) -> tuple[float, boo
     size = size or norm(system.A @ system.x0)
     tolerance = max(rtol * (whole or size), atol)
     if floor > tolerance or floor == math.inf:
-        return max(rtol * size, atol), False
-    if floor:
-        tolerance *= math.sqrt(1 - (floor / tolerance) ** 2)
-    return tolerance, True
+        return max(rtol * size, atol), atol, False
 
+    def left(bound: float) -> float:
+        return bound * math.sqrt(1 - (floor / bound) ** 2) if bound > floor else 0.0
 
-def in_callers_terms(system: System, outcome: Outcome, consistent: bool) -> Result:
-    def residual_norms(norms: Vector) -> Vector:
-        return np.hypot(shifted(norms, system.b_exponent), system.floor)
-
-    x = shifted(outcome.x, system.x_exponent)
-    if system.x_exponent and not np.array_equal(np.isfinite(x), np.isfinite(outcome.x)):
-        raise ValueError("b is so large beside A that the solution overflows double precision")
-    if system.x_exponent < 0 and outcome.x.any() and system.b.any() and norm(x) < 1e-308:
-        raise ValueError("b is so small beside A that the solution underflows double precision")
-    trace = outcome.trace
-    if trace is not None:
-        assert trace.errors is not None
-        errors = None if system.x_star is None else shifted(trace.errors, system.x_exponent)
-        rows = np.where(trace.rows < 0, -1, system.rows[trace.rows])
-        trace = Trace(rows, trace.set_sizes, residual_norms(trace.residual_norms), errors)
-    residual_norm = outcome.residual_norm
-    if system.b_exponent or system.floor:
-        residual_norm = float(residual_norms(np.array([residual_norm]))[0])
-    trusted = consistent or outcome.status is Status.STOPPED
-    return Result(
-        x=x,
-        iterations=outcome.iterations,
-        status=outcome.status if trusted else Status.INCONSISTENT,
-        residual_norm=residual_norm,
-        trace=trace,
-    )
+    return left(tolerance), left(atol), True

@@ -37,10 +37,8 @@ def noting(note: str) -> Iterator[None]:
         raise
 
 
-def warn_if_misaligned(
-    A: Any, b: Any, x0: Any = None, x_star: Any = None, bounds: Any = None
-) -> None:
-    """Warn if labels of pandas or xarray would pair a vector with A otherwise than positions do.
+def require_aligned(A: Any, b: Any, x0: Any = None, x_star: Any = None, bounds: Any = None) -> None:
+    """Refuse labels of pandas or xarray that pair a vector with A otherwise than positions do.
 
     Call this with the caller's own objects, since arrays have lost their labels.
     """
@@ -55,19 +53,17 @@ def warn_if_misaligned(
         if own is None:
             continue
         if axis is rows and own.dimension is not None and own.dimension == columns.dimension:
-            warn(
+            raise ValueError(
                 f"b lies along {own.dimension!r}, which is the dimension of the columns of A, and "
-                "is paired with its rows by position. Transpose A, or use .to_numpy() if the "
-                "positions are right"
+                "not of its rows. Transpose A, or use .to_numpy() if the positions are right"
             )
-        elif disagree(axis.labels, own.labels):
+        if disagree(axis.labels, own.labels):
             library = "pandas" if axis.dimension is None else "xarray"
             labels = f"A.{axis.spelling}"
             by_label = f".reindex({labels})" if own.dimension is None else f".loc[list({labels})]"
-            warn(
-                f"the {library} indexes differ: {name} is not labelled in the order of {labels}, "
-                f"and is paired with A by position. Use {by_label} to pair them by label, or "
-                ".to_numpy() if the positions are right"
+            raise ValueError(
+                f"the {library} indexes differ: {name} is not labelled in the order of {labels}. "
+                f"Use {by_label} to pair them by label, or .to_numpy() to pair them by position"
             )
 
 
@@ -156,11 +152,11 @@ def as_bounds(bounds: Any, shape: tuple[int, int]) -> tuple[Any, Any]:
     upper = _as_bound(second, "upper", math.inf, shape)
     lows, highs = np.broadcast_arrays(lower, upper)
 
-    # With two unknowns, the pairs that `scipy.optimize.minimize` takes can pass for vectors.
-    like_pairs = all(np.shape(v) == (2,) and v[0] < v[1] for v in (lower, upper))
-    both_tuples = type(first) is tuple and type(second) is tuple
-    if like_pairs and (both_tuples or (lows >= highs).any()):
-        warn(f"{_PAIR}: read as {lows} <= x <= {highs}")
+    if _could_be_pairs(bounds, lower, upper):
+        raise ValueError(
+            "bounds are ambiguous: with two unknowns, they could be (lower, upper), or a pair for "
+            "each unknown as in SciPy. Pass (np.array(lower), np.array(upper))"
+        )
 
     crossing = lows > highs
     if crossing.any():
@@ -170,6 +166,18 @@ def as_bounds(bounds: Any, shape: tuple[int, int]) -> tuple[Any, Any]:
             f"bounds cross{where}: lower {lows.flat[j]:g} is above upper {highs.flat[j]:g}"
         )
     return lower, upper
+
+
+def _could_be_pairs(bounds: Any, lower: Any, upper: Any) -> bool:
+    """Say whether two vectors of two bounds may be the pairs of `scipy.optimize.minimize`."""
+    if not all(np.shape(v) == (2,) and v[0] <= v[1] for v in (lower, upper)):
+        return False
+    if lower[1] == upper[0]:  # both readings give the same box
+        return False
+    kinds = set(map(type, bounds))
+    if type(bounds) is tuple and kinds == {list}:  # our own form, unless it leaves x no room
+        return bool((lower >= upper).any())
+    return isinstance(bounds, np.ndarray) or kinds <= {list, tuple}
 
 
 def _as_bound(value: Any, side: str, absent: float, shape: tuple[int, int]) -> Any:

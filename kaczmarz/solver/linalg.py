@@ -92,5 +92,14 @@ def row(A: Matrix, i: int) -> tuple[Vector | slice, Vector]:
 def column_norms_sq(A: Matrix) -> Vector:
     """Return the squared 2-norm of every column."""
     if isinstance(A, np.ndarray):
-        return np.einsum("ij,ij->j", A.conj(), A).real
+        parts = A.view(np.float64)
+        return np.einsum("ij,ij->j", parts, parts).reshape(A.shape[1], -1).sum(axis=1)
     return np.bincount(A.indices, abs_sq(A.data), A.shape[1])
+
+
+def scaled_rows(A: Matrix, weights: Vector) -> Matrix:
+    """Return A with each row multiplied by its weight."""
+    if isinstance(A, np.ndarray):
+        return A * weights[:, None]
+    entries = A.data * weights.repeat(np.diff(A.indptr))
+    return type(A)((entries, A.indices, A.indptr), shape=A.shape)

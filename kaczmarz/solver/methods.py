@@ -85,6 +85,8 @@ TABLE = {
     "skm": Method("SKM", Rule.SAMPLED, sample=3, option="sample"),
     "shuffled": Method("shuffled", Rule.ORDERED, function=reshuffled),
 }
+#: The farthest hyperplane, without a draw among ties. That is GK's choice among unit rows.
+FARTHEST = Method("", Rule.RELAXED, draws=False)
 #: The methods of `lstsq`: the same rules, applied to the columns.
 LEAST_SQUARES = {
     "ggs": TABLE["gk"]._replace(label="GGS"),

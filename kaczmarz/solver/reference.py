@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import custom
-from .engine import Outcome, Task, Watch, ending, error_norm
+from .engine import Outcome, Stopping, Task, Watch, ending, error_norm
 from .linalg import Matrix, Vector, abs_sq, norm, row
 from .methods import TABLE, Method, Rule
 from .result import Stop, Trace
@@ -84,7 +84,8 @@ def rgrk(
         # Step 1 gives ε_k ‖r‖². It cannot exceed `farthest`, except by rounding.
         threshold = theta * farthest + (1 - theta) * (r_sq.sum() / frobenius_sq)
         V = (distances_sq >= min(threshold, farthest)).nonzero()[0]  # step 2
-        i = V[sample(r_sq[V].cumsum(), rng)]  # steps 3 and 4
+        # Steps 3 and 4. Without `rng`, which only `lstsq` leaves out, the shortest row wins.
+        i = V[lengths_sq[V].argmin() if rng is None else sample(r_sq[V].cumsum(), rng)]
         move(A, x, i, r[i], lengths_sq[i])  # step 5
         r = b - A @ x
         yield Step(i, V, r)
@@ -179,7 +180,7 @@ def _follow(
     """Drive a generator. Without a `watch`, the residual is tested after every step."""
     A, b = system.A, system.b
     rows, set_sizes, residual_norms, errors = [], [], [], []
-    k, stopped = 0, False
+    k, stopped, stopping = 0, False, Stopping(task)
     r: Any = b - A @ x
     while True:
         last = stopped or k == task.maxiter or len(b) == 0
@@ -189,7 +190,7 @@ def _follow(
         if task.trace:
             residual_norms.append(norm(r))
             errors.append(error_norm(system, x))
-        met = (norm(r) if testing else error_norm(system, x)) <= task.goal
+        met = stopping.holds(k, norm(r) if testing else error_norm(system, x), x, r)
         if met or last:
             break
         before = r

@@ -37,7 +37,8 @@ class Point(NamedTuple):
     change: Vector
     #: How much that lowers ‖r‖².
     gain: float
-    #: The part of the remaining residual along each column.
+    #: The residual that remains, and its part along each column.
+    residual: Vector
     gradient: Vector
     #: The sum of the reciprocals of the Ritz values, which the steps so far have found.
     reach: float
@@ -68,8 +69,9 @@ class Search:
         for _ in range(self.max_steps + 1):
             # s_k = C* r_k
             s = self.A @ r / self.lengths
-            yield Point(change, gain, s, reach)
-            if np.abs(s).max() <= self.rounding:
+            yield Point(change, gain, r, s, reach)
+            left = norm(r)  # a short column shows in s only once the rest of r is gone
+            if left <= self.rounding or np.abs(s).max() <= self.rounding * left:
                 return
             # β_k = ‖s_k‖² / ‖s_{k−1}‖²
             s_sq = np.vdot(s, s).real
@@ -88,15 +90,6 @@ class Search:
             # r_{k+1} = r_k − α_k q_k, and so ‖r_{k+1}‖² = ‖r_k‖² − |α_k|² ‖q_k‖²
             r = r - alpha * q
             gain += abs(alpha) ** 2 * q_sq
-
-    def can_move(self, r: Vector, distance: float) -> bool:
-        """Say whether the search moves the unit vector r by this distance.
-
-        Nearly parallel columns can all be orthogonal to r, although their difference is not.
-        A move by d lowers ‖r‖² by d². The search takes r as exact, since an error in r cannot
-        move it farther than the size of that error.
-        """
-        return distance < 1 and any(point.gain > distance**2 for point in self.points(r))
 
     @cached_property
     def lowest(self) -> float:

@@ -30,6 +30,8 @@ class System:
     x0: Vector
     x_star: Vector | None
     norms_sq: Vector
+    #: The norm of the longest row over that of the shortest.
+    spread: float
     #: The shape of the caller's A.
     shape: tuple[int, int]
     #: The caller's number for each row of A.
@@ -52,7 +54,7 @@ def prepare(
     `own` says that the system is for a reader's method.
     """
     safe = SAFE_FOR_OWN if own else SAFE
-    inputs.warn_if_misaligned(A, b, x0, x_star, bounds)
+    inputs.require_aligned(A, b, x0, x_star, bounds)
     A = inputs.as_matrix(A)
     m, n = A.shape
     b = inputs.as_vector(b, "b", m, A.shape)
@@ -69,7 +71,8 @@ def prepare(
 
     with np.errstate(all="ignore"):
         norms_sq = row_norms_sq(A)  # in the usual case, the only pass over A
-    ordinary = 4.0**-safe < norms_sq.min() and norms_sq.max() < 4.0**safe
+    least, most = norms_sq.min(), norms_sq.max()
+    ordinary = 4.0**-safe < least and most < 4.0**safe
     rows = np.arange(m)
     floor = 0.0
     a_exponent = 0
@@ -86,6 +89,7 @@ def prepare(
             else:
                 A = type(A)((shifted(A.data, -a_exponent), A.indices, A.indptr), shape=A.shape)
             norms_sq = row_norms_sq(A)
+        least, most = norms_sq.min(initial=math.inf), norms_sq.max(initial=0)
 
     x_exponent = _solution_exponent(b, None if ordinary else norms_sq, a_exponent, points)
     if a_exponent == 0 and abs(x_exponent) <= safe:
@@ -105,6 +109,7 @@ def prepare(
         x0=np.zeros(n, dtype) if x0 is None else convert(x0, x_exponent),
         x_star=None if x_star is None else convert(x_star, x_exponent),
         norms_sq=norms_sq,
+        spread=math.sqrt(most) / math.sqrt(least),
         shape=(m, n),
         rows=rows,
         floor=floor,

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import equations, inputs
+from . import dispatch, inputs
 from .engine import Outcome, Task, ending
 from .linalg import Matrix, Vector, column_norms_sq, is_sparse, norm, row_norms_sq, shifted
 from .result import Result, Status
@@ -85,11 +85,11 @@ def fit(
         report = (lambda k, before=steps: tell(before + k)) if (tell := task.progress) else None
         unit = replace(system, A=M, b=target, x0=z, norms_sq=search.lengths)
         rest = task._replace(goal=goal, maxiter=most, progress=report)
-        run = equations.run(unit, rest, engine, tried=steps >= equations.TRIAL_STEPS)
+        run = dispatch.run(unit, rest, engine, tried=steps >= dispatch.TRIAL_STEPS)
         z, steps, stopped = run.x, steps + run.iterations, run.status is Status.STOPPED
     whole[used] = x
     outcome = Outcome(whole, steps, ending(met, stopped), norm(b - A @ x), None)
-    return equations.in_callers_terms(system, outcome, consistent=True)
+    return dispatch.in_callers_terms(system, outcome, consistent=True)
 
 
 def _reflected(v: Matrix) -> Matrix:

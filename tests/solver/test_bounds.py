@@ -84,14 +84,26 @@ def test_bad_input_is_named(change, error, words):
         solve(**{"A": np.eye(2), "b": [1, 1]} | change)
 
 
-@pytest.mark.parametrize("pairs", [[(0, 5), (0, 5)], [[0, 5], [0, 7]], [(0, 5), (1, 6)]])
-def test_a_pair_for_each_of_two_unknowns_draws_a_warning(pairs):
-    with pytest.warns(UserWarning, match="not a pair for each unknown") as caught:
-        x = solve(np.eye(2), [-1, -1], bounds=pairs, maxiter=5).x
-    assert (x.tolist(), caught[0].filename) == ([0, 5], __file__)
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [(0, 1), (5, 20)],
+        ((0, 1), (5, 20)),
+        [[0, 1], [5, 20]],
+        np.array([[0, 1], [5, 20]]),
+        [(0, 5), (0, 5)],
+        ([0, 5], [0, 7]),
+    ],
+)
+def test_a_pair_for_each_of_two_unknowns_is_refused(pairs):
+    with pytest.raises(ValueError, match=r"ambiguous.*np.array\(lower\)"):
+        solve([[1, 1]], [12], bounds=pairs)
+    lower, upper = np.array(pairs, float)
+    x = solve([[1, 1]], [upper.sum()], bounds=(lower, upper)).x
+    assert x == pytest.approx(upper, rel=1e-4)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("bounds", [(0, 5), ([0, 0], [5, 5]), ([0, 1], [5, 6]), (0, (4, 5))])
-def test_vectors_of_two_bounds_draw_none(bounds):
+def test_vectors_of_two_bounds_are_taken(bounds):
     assert solve(np.eye(2), [1, 2], bounds=bounds).x.tolist() == [1, 2]

@@ -13,7 +13,7 @@ import pytest
 from numba.core import caching
 
 from kaczmarz import lstsq, solve
-from kaczmarz.solver import equations
+from kaczmarz.solver import dispatch
 from kaczmarz.solver.compiled import jit
 from kaczmarz.study.storage import provenance
 
@@ -88,7 +88,7 @@ def test_an_editors_hidden_files_are_not_among_the_sources(tmp_path):
 def no_numba(request, monkeypatch, tmp_path):
     """Make the import fail, and return the cause that the messages should give."""
     monkeypatch.delitem(sys.modules, "kaczmarz.solver.compiled")
-    monkeypatch.setattr(equations, "_numba_failed", False)
+    monkeypatch.setattr(dispatch, "_numba_failed", False)
     monkeypatch.setitem(sys.modules, "numba", None)
     if request.param is None:
         return "ModuleNotFoundError"
@@ -104,7 +104,7 @@ def no_numba(request, monkeypatch, tmp_path):
 def test_auto_does_without_numba_and_warns_once(
     no_numba, monkeypatch, make_system, kind, function, method
 ):
-    monkeypatch.setattr(equations, "TRIAL_STEPS", 5)
+    monkeypatch.setattr(dispatch, "TRIAL_STEPS", 5)
     A, b = make_system(kind)
     expected = function(A, b, method, rng=0, engine="reference")
     with pytest.warns(UserWarning, match=f"Numba cannot be imported .{no_numba}") as caught:
@@ -118,6 +118,15 @@ def test_auto_does_without_numba_and_warns_once(
 def test_compiled_says_what_is_missing(no_numba, make_system, function):
     with pytest.raises(ImportError, match=f"needs Numba.*{no_numba}.*engine='reference'"):
         function(*make_system("tall"), engine="compiled")
+
+
+def test_a_numba_with_other_internals_counts_as_absent(monkeypatch, make_system):
+    for name in [name for name in sys.modules if name.startswith(dispatch.COMPILED)]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setattr(dispatch, "_numba_failed", False)
+    monkeypatch.delattr("numba.core.caching.CompileResultCacheImpl")
+    with pytest.warns(UserWarning, match="AttributeError.*reference engine"):
+        assert solve(*make_system("tall")).converged
 
 
 def test_the_command_does_without_numba(tmp_path, make_system):

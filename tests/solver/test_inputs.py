@@ -178,21 +178,19 @@ LABELLED = pd.DataFrame([[2, 0], [0, 4]], index=["p", "q"], columns=["u", "v"])
 @pytest.mark.parametrize("solver", [solve, lstsq])
 @pytest.mark.parametrize("form", [pd.Series, pd.DataFrame])
 @pytest.mark.parametrize("labels", [["q", "p"], ["q", "r"]])
-def test_indexes_that_differ_are_paired_by_position_with_a_warning(solver, form, labels):
-    with pytest.warns(UserWarning, match="indexes differ: b is not") as caught:
-        result = solver(LABELLED, form([8, 2], index=labels))
-    assert result.x == pytest.approx([4, 0.5])
-    assert [warning.filename for warning in caught] == [__file__]
+def test_indexes_that_differ_are_refused(solver, form, labels):
+    with pytest.raises(ValueError, match=r"indexes differ: b is not.*reindex.*to_numpy"):
+        solver(LABELLED, form([8, 2], index=labels))
 
 
 def test_the_labels_of_the_unknowns_are_compared_too():
     swapped = pd.Series({"v": 2, "u": 1})
     for solver in solve, lstsq, check_theorem1:
-        with pytest.warns(UserWarning, match="x0 is not labelled in the order of A.columns"):
+        with pytest.raises(ValueError, match=r"x0 is not labelled in the order of A.columns"):
             solver(LABELLED, [2, 8], x0=swapped)
-    with pytest.warns(UserWarning, match="x_star is not labelled"):
+    with pytest.raises(ValueError, match="x_star is not labelled"):
         solve(LABELLED, [4, 4], x_star=swapped)
-    with pytest.warns(UserWarning, match="a bound is not labelled"):
+    with pytest.raises(ValueError, match="a bound is not labelled"):
         solve(LABELLED, [4, 4], bounds=(0, swapped))
 
 
@@ -201,7 +199,7 @@ def test_the_labels_of_the_unknowns_are_compared_too():
 @pytest.mark.parametrize(
     "b", [pd.Series({"q": 8, "p": 2}).reindex(LABELLED.index), pd.Series([2, 8]), [2, 8]]
 )
-def test_labels_that_agree_or_say_nothing_draw_no_warning(solver, b):
+def test_labels_that_agree_or_say_nothing_are_taken(solver, b):
     assert solver(LABELLED, b).x == pytest.approx([1, 2])
 
 
@@ -210,7 +208,7 @@ def test_labels_that_agree_or_say_nothing_draw_no_warning(solver, b):
 def test_a_missing_label_agrees_with_a_missing_one_in_the_same_place(dtype):
     A = LABELLED.set_axis(pd.Index([1, None], dtype))
     assert solve(A, pd.Series([2, 8], pd.Index([1, None], dtype))).x == pytest.approx([1, 2])
-    with pytest.warns(UserWarning, match="indexes differ: b is not"):
+    with pytest.raises(ValueError, match="indexes differ: b is not"):
         solve(A, pd.Series([8, 2], pd.Index([None, 1], dtype)))
 
 
@@ -238,19 +236,18 @@ GRIDDED = DataArray(LABELLED, site="pq", term="uv")
         (GRIDDED, DataArray([8, 2], term="uv"), "b lies along 'term'.* Transpose A"),
     ],
 )
-def test_xarray_is_paired_by_position_with_a_warning(solver, A, b, words):
-    with pytest.warns(UserWarning, match=words) as caught:
-        assert solver(A, b).x == pytest.approx([4, 0.5])
-    assert [warning.filename for warning in caught] == [__file__]
+def test_coordinates_that_differ_are_refused(solver, A, b, words):
+    with pytest.raises(ValueError, match=words):
+        solver(A, b)
 
 
 def test_the_coordinates_of_the_unknowns_are_compared_too():
-    with pytest.warns(UserWarning, match=r"x0 is not labelled in the order of A.indexes\['term'"):
+    with pytest.raises(ValueError, match=r"x0 is not labelled in the order of A.indexes\['term'"):
         solve(GRIDDED, [2, 8], x0=DataArray([2, 1], term="vu"))
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("A", [GRIDDED, DataArray(LABELLED, site=None, term=None)])
 @pytest.mark.parametrize("b", [DataArray([2, 8], site="pq"), DataArray([2, 8], site=None), [2, 8]])
-def test_coordinates_that_agree_or_are_absent_draw_no_warning(A, b):
+def test_coordinates_that_agree_or_are_absent_are_taken(A, b):
     assert solve(A, b).x == pytest.approx([1, 2])

@@ -5,9 +5,9 @@ import pytest
 import scipy.sparse as sp
 
 from kaczmarz import METHODS, Stop, lstsq
-from kaczmarz.solver import equations
+from kaczmarz.solver import dispatch
 
-quietly = pytest.mark.filterwarnings("ignore:.*(is constant to three digits|has not converged)")
+quietly = pytest.mark.filterwarnings("ignore:the run has not converged")
 
 
 @pytest.fixture(params=["ggs", "grcd"])
@@ -78,7 +78,7 @@ def test_zero_columns_and_rows(engine, method, store):
     assert lstsq(A, [1, 3, 5], method, damp=1, **options).x == pytest.approx([4 / 3, 0])
     assert lstsq(A, [1, -1, 5], method, engine=engine).iterations == 0
     assert lstsq(A * 0, [1, 3, 5], method, **options).converged
-    assert not lstsq(A, [1, 3, 5], method, x_star=[2, 0], **options).converged
+    assert not lstsq(A, [1, 3, 5], method, x_star=[2, 0], maxiter=9, **options).converged
 
 
 @pytest.mark.parametrize(("a", "b"), [(1e200, 1e200), (1e-200, 1e-200), (1, 1e250), (1e100, 1)])
@@ -88,15 +88,16 @@ def test_extreme_scales(engine, a, b):
     assert result.x / (b / a) == pytest.approx([1.5, 0.5], rel=1e-4)
 
 
-def test_the_default_cap():
-    assert lstsq([[1, 1], [0, 1e-6]], [0, 1], engine="compiled").iterations == 2_000_000
+def test_the_default_cap_warns():
+    with pytest.warns(UserWarning, match="far from the best fit.*direct solver"):
+        assert lstsq([[1, 1], [0, 1e-6]], [0, 1], engine="compiled").iterations == 2_000_000
 
 
 def test_auto_carries_on_after_its_trial(monkeypatch, make_system):
     A, b, _ = noisy(make_system, "deficient")
     expected = lstsq(A, b, engine="reference")
-    monkeypatch.setattr(equations, "TRIAL_STEPS", 5)
-    monkeypatch.setattr(equations, "_compiler_is_loaded", lambda: False)
+    monkeypatch.setattr(dispatch, "TRIAL_STEPS", 5)
+    monkeypatch.setattr(dispatch, "_compiler_is_loaded", lambda: False)
     assert lstsq(A, b).x == pytest.approx(expected.x)
 
 
@@ -116,7 +117,7 @@ def test_a_callback_can_stop_the_run(make_system, engine):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"method": "gk"}, "choose from ggs, grcd"),
+        ({"method": "gk"}, "choose from auto, ggs, grcd"),
         ({"damp": -1}, "damp"),
         ({"A": [[1, 0], [0, 1], [np.nan, 1]]}, "NaN or infinity, in row 2"),
         ({"b": [1, 2]}, "b has shape"),
@@ -230,31 +231,8 @@ def test_the_search_finds_nothing_between_dependent_columns(engine, rtol):
     assert A @ result.x == pytest.approx(A @ np.linalg.lstsq(A, b)[0])
 
 
-@pytest.mark.parametrize("store", [np.array, sp.csr_array])
-@pytest.mark.parametrize("damp", [0, 1e-3])
-@pytest.mark.parametrize("unit", [1, -1e150, 1j])
-@pytest.mark.filterwarnings("ignore:the run has not converged")
-def test_a_nearly_constant_column_is_named(store, damp, unit):
-    k = np.arange(20)
-    A = np.column_stack([0 * k, 1 + 0 * k, k, 1.7e9 + 60 * k, 2e4 - k])
-    words = r"column 3 of A .* and so are 1 more\. .* Centre it first"
-    with pytest.warns(UserWarning, match=words) as caught:
-        lstsq(store(unit * A), np.cos(k), damp=damp, maxiter=0)
-    # A damped run also warns that it has ended at the cap.
-    assert [warning.filename for warning in caught] == [__file__] * (2 if damp else 1)
-
-
-def test_a_mean_that_swamps_b_is_named():
-    k = np.arange(5)
-    A, b = np.column_stack([np.ones(5), k - 2]), 5.4e6 + k
-    with pytest.warns(UserWarning, match="b is constant .* Centre it first"):
-        result = lstsq(A, b)
-    assert result.residual_norm <= 1e-6 * np.linalg.norm(b)
-    assert lstsq(A, b - b.mean()).x == pytest.approx([0, 1])
-
-
 @pytest.mark.filterwarnings("error")
-def test_an_intercept_and_ordinary_offsets_draw_no_warning():
+def test_an_intercept_may_carry_rounding_errors():
     k = np.arange(20)
     rounded_ones = np.cos(k) ** 2 + np.sin(k) ** 2
     A = np.column_stack([rounded_ones, 30 + k])

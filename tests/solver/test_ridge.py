@@ -11,7 +11,7 @@ from scipy.sparse.linalg import lsqr
 from kaczmarz import Stop, lstsq
 from kaczmarz.solver.search import Search
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*is constant to three digits")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def exact(A, b, damp):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from kaczmarz import solve
-from kaczmarz.solver import equations
+from kaczmarz.solver import dispatch
 
 
 @pytest.mark.parametrize("complex_data", [False, True])
@@ -90,9 +90,29 @@ def test_b_on_a_zero_row(engine, method):
     assert 0.9e-3 <= tolerated.residual_norm <= 1e-3
 
 
-def test_the_default_cap():
-    assert solve([[1], [1]], [0, 1], engine="compiled").iterations == 200_000
-    assert solve(np.ones((3000, 1)), np.arange(3000), "cyclic").iterations == 300_000
+def test_the_default_cap_warns_with_advice():
+    with pytest.warns(UserWarning, match="lstsq.*maxiter=2000000") as caught:
+        assert solve([[1], [1]], [0, 1], engine="compiled").iterations == 200_000
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match="has not converged"):
+        assert solve(np.ones((3000, 1)), np.arange(3000), "cyclic").iterations == 300_000
+
+
+@pytest.mark.parametrize(
+    ("A", "method", "cause"),
+    [
+        ([[1e4, 1], [1e4, -1], [0, 1]], "gk", "rows of A differ.*method='auto'"),
+        ([[1e7, 1], [1e7, -1]], "auto", "columns of A are far shorter"),
+    ],
+)
+def test_the_advice_names_bad_scaling(A, method, cause):
+    with pytest.warns(UserWarning, match=cause):
+        assert not solve(A, np.sum(A, axis=1), method, engine="compiled").converged
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_cap_that_the_caller_set_draws_no_warning():
+    assert solve([[1], [1]], [0, 1], maxiter=200_000, engine="compiled").status == "maxiter"
 
 
 def test_the_result_is_frozen_and_readable():
@@ -106,8 +126,8 @@ def test_the_result_is_frozen_and_readable():
 def test_auto_restarts_a_long_tiny_run_with_the_same_random_numbers(monkeypatch, make_system):
     A, b = make_system("wide")
     expected = solve(A, b, "grk", rng=3, engine="compiled")
-    monkeypatch.setattr(equations, "TRIAL_STEPS", 5)
-    monkeypatch.setattr(equations, "_compiler_is_loaded", lambda: False)
+    monkeypatch.setattr(dispatch, "TRIAL_STEPS", 5)
+    monkeypatch.setattr(dispatch, "_compiler_is_loaded", lambda: False)
     assert np.array_equal(solve(A, b, "grk", rng=3).x, expected.x)
 
 
@@ -144,14 +164,3 @@ def test_a_readers_method_sees_the_callers_numbers(a, b):
         yield 0
 
     assert solve([[a]], [b], method).x.tolist() == [b / a]
-
-
-def test_penalty_rows_meet_the_test_early_unless_they_are_scaled(engine):
-    A = np.array([[1e8, 0, 0], [-1, 2, -1], [0, 0, 1e8]])
-    b = np.array([1e8, 0, 3e8])
-    early = solve(A, b, engine=engine)
-    assert (early.status, early.iterations) == ("converged", 2)
-    assert early.x == pytest.approx([1, 0, 3])
-    lengths = np.linalg.norm(A, axis=1)
-    scaled = solve(A / lengths[:, None], b / lengths, engine=engine)
-    assert scaled.x == pytest.approx([1, 2, 3], rel=1e-5)

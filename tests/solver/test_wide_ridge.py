@@ -30,7 +30,8 @@ def assert_proved(result, A, b, damp, rtol=1e-6):
         error = np.linalg.norm(weights * (x - direct(A, b, damp)))
         assert error <= rtol**0.5 * np.linalg.norm(weights * x)
     gradient = A.conj().T @ (b - A @ x) - damp**2 * x
-    assert np.linalg.norm(gradient) <= 1.01 * rtol * np.linalg.norm(A.conj().T @ b)
+    rounding = 4 * np.finfo(float).eps * np.linalg.norm(A, 2) ** 2 * np.linalg.norm(result.x)
+    assert np.linalg.norm(gradient) <= rtol * np.linalg.norm(A.conj().T @ b) + rounding
     assert result.residual_norm == pytest.approx(np.linalg.norm(b - A @ x), abs=1e-9)
 
 

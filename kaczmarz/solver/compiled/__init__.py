@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from .. import reference
-from ..engine import Outcome, Task, ending, error_norm
+from ..engine import Outcome, Stopping, Task, ending, error_norm
 from ..linalg import norm
 from ..result import Stop, Trace
 from ..system import System
@@ -34,7 +34,7 @@ def run(system: System, task: Task) -> Outcome:
     uniforms = np.empty(0)
     history = []
     stepper: Stepper | None = None
-    k, stopped = 0, False
+    k, stopped, stopping = 0, False, Stopping(task)
     while True:
         error = error_norm(system, x)
         last = stopped or k == task.maxiter or error <= task.goal
@@ -43,7 +43,8 @@ def run(system: System, task: Task) -> Outcome:
             r = b - A @ x if k or x.any() else b
             residual_norm = norm(r)
         distance = residual_norm if system.x_star is None else error
-        if distance <= task.goal or last:
+        met = stopping.holds(k, distance, x, r)
+        if met or last:
             break
 
         kind: type[Stepper] = Blind
@@ -53,13 +54,14 @@ def run(system: System, task: Task) -> Outcome:
         try:
             if stepper is None or type(stepper) is not kind:
                 stepper = kind(system, task, x, k)
+            stepper.goal = stopping.goal
             stepper.restart(r, error, k)
             batch = _batch_size(system, task, stepper)
             taken = asked = 0
-            while taken == asked and k < task.maxiter:
+            while taken == asked and k < stopping.until:
                 if not len(uniforms):
                     uniforms = rng.random(len(log)) if rng else np.zeros(len(log))
-                asked = min(batch, task.maxiter - k, len(uniforms))
+                asked = min(batch, stopping.until - k, len(uniforms))
                 taken = stepper.advance(log[:asked], uniforms)
                 k += taken
                 uniforms = uniforms[taken:]
@@ -87,7 +89,7 @@ def run(system: System, task: Task) -> Outcome:
             residual_norms=np.append(np.sqrt(np.abs(steps["residual_sq"])), residual_norm),
             errors=np.append(np.sqrt(np.abs(steps["error_sq"])), error),
         )
-    return Outcome(x, k, ending(distance <= task.goal, stopped), residual_norm, trace)
+    return Outcome(x, k, ending(met, stopped), residual_norm, trace)
 
 
 def _batch_size(system: System, task: Task, stepper: Stepper) -> int:

@@ -139,4 +139,6 @@ class Plan:
         else:
             pace = k / max(self.start - level, 1e-9)
         left = level - math.log(self.task.goal) if self.task.goal > 0 else math.inf
+        if left <= 0:  # only the second test is still to be met
+            left = math.inf
         return min(pace * left, max(FIRST_HORIZON, HORIZON * k), self.task.maxiter - k)
