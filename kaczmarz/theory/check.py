@@ -113,7 +113,7 @@ def check_theorem1(
     """
     res_tol, maxiter = inputs.as_real(res_tol, "res_tol"), inputs.as_count(maxiter, "maxiter")
     strength = inputs.as_real(strength, "strength")
-    inputs.warn_if_misaligned(A, b, x0)
+    inputs.require_aligned(A, b, x0)
     system = prepare(small_matrix(A), b, x0)
     if len(system.b) == 0:
         raise ValueError("A is zero, so A*A has no positive eigenvalue")
