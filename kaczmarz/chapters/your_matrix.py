@@ -1,117 +1,49 @@
-"""The study on a matrix that the reader supplies."""
+"""The system that a reader names in the parameters of the chapter on their own matrix."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from .. import theory
 from ..problems import files
-from ..replication import theorem
 from ..solver import inputs
 from ..solver.linalg import norm
+from ..solver.system import row_sizes
 from ..study.measuring import cases
 from ..study.measuring.cases import Case
-from ..study.measuring.settings import Protocol
-from ..study.rendering import page
 
 
-def load(
-    matrix: str,
-    rhs: str,
-    seed: int,
-    options: Mapping[str, Any] | None = None,
-) -> tuple[Case, pd.DataFrame]:
-    """Return the case for a file or a name, with b from the file `rhs` if any, and its properties.
-
-    `options` holds the notebook's parameters for reading files. What was skipped, and every doubt,
-    is shown on the page.
-    """
-    of_matrix = _request("A", options or {})
-    case = cases.file_or_case(matrix, of_matrix)
-    _report(case.name, of_matrix)
+def load(parameters: Mapping[str, Any]) -> tuple[Case, dict[str, list[str]]]:
+    """Return the system, and for "A" and for "b" what was skipped or chosen in reading it."""
+    of_A, of_b = _request("A", "", parameters), _request("b", "rhs_", parameters)
+    case = cases.supplied(str(parameters["matrix"]), of_A, of_b, parameters["rhs"])
     if case.matrix is None:
-        case = replace(case, matrix=case.draw(seed).A, source="file")
-    if not abs(case.matrix).max():
-        raise ValueError(f"{case.name} is zero, so there is nothing to study")
-    if rhs:
-        request = _request("b", options or {})
-        b = files.read(rhs, request)
-        request.pair(of_matrix)
-        _report(Path(rhs).name, request)
-        if len(b) != case.shape[0]:
-            counts = f"rhs has {len(b)} entries, but {case.name} has {case.shape[0]} rows"
-            raise ValueError("; ".join([counts, *request.doubts]))
-        case = replace(case, b=b, source="file")
-    return case, cases.describe([case], {})
+        case = replace(case, matrix=case.draw(parameters["seed"]).A, source="file")
+    return case, {"A": of_A.notes, "b": [] if case.b is None else of_b.notes}
 
 
 def identify(parameters: Mapping[str, Any]) -> str:
-    """Return the fingerprint of the matrix that a notebook's parameters name, in silence."""
-    _request("b", parameters)
-    return cases.file_or_case(parameters["matrix"], _request("A", parameters)).fingerprint
+    """Return a digest of the matrix, and of any b that comes with it."""
+    return load(parameters)[0].identity
 
 
-def _request(wanted: str, parameters: Mapping[str, Any]) -> files.Request:
-    """Collect the options for one file. Parameters come as text, and "" leaves one open."""
-    prefix = "" if wanted == "A" else "rhs_"
+def _request(wanted: str, prefix: str, parameters: Mapping[str, Any]) -> files.Request:
+    """Collect the options for one file. Parameters may come as text, and "" leaves one open."""
     options: dict[str, Any] = {}
     for name in "header", "index", "layout", "variable":
         value = parameters.get(prefix + name)
         if value in (None, ""):
             continue
         if name in ("header", "index"):
-            word = inputs.as_choice(str(value).lower(), prefix + name, ("true", "false"))
-            value = word == "true"
+            value = inputs.as_choice(str(value).lower(), prefix + name, ("true", "false")) == "true"
         options[name] = value
-
-    def spell(name: str, value: object) -> str:
-        typed = str(value).lower() if isinstance(value, bool) else value
-        return f"`-p {prefix}{name} {typed}`"
-
-    return files.Request(wanted, **options, spell=spell)
+    return files.Request(wanted, **options, spell=f"the parameter {prefix}{{}} = {{!r}}".format)
 
 
-def _report(name: str, request: files.Request) -> None:
-    if request.notes:
-        page.notice(f"Reading {name}: {'; '.join(request.notes)}.")
-    for doubt in request.doubts:
-        page.notice(f"Warning: {name} has two readings: {doubt}.")
-
-
-def report_inconsistency(case: Case, seed: int) -> None:
-    """Say so if part of the reader's b had to be left out."""
+def least_residual(case: Case) -> float:
+    """Return the least ‖b − Ax‖ / ‖b‖, or 0 if each equation can be met to its own rounding."""
     if case.b is None:
-        return
-    gap = norm(case.b - case.draw(seed).b)
-    if gap > 1e-10 * norm(case.b):
-        page.notice(
-            f"Your system is inconsistent: the least residual is {gap / norm(case.b):.1e} of ‖b‖. "
-            "This page uses the part of b in the range of A, which has the same least-squares "
-            "solution. On b itself the methods would not converge."
-        )
-
-
-def report_theorem(case: Case, protocol: Protocol) -> None:
-    """Check Theorem 1 on the case, or say why that cannot be done."""
-    A, b, _ = case.draw(protocol.seed)
-    try:
-        check = theory.check_theorem1(A, b, res_tol=protocol.tolerance, maxiter=protocol.maxiter)
-    except ValueError as reason:
-        page.notice(f"Not checked: {reason}.")
-        return
-    if check.steps == 0:
-        page.notice(f"There was no step to check: the run began at its {check.stopped}.")
-        return
-    slack = np.median(theorem.decrease_ratios(check, check.step_factors))
-    outcome = "hold" if check.holds else "do not hold"
-    ending = check.stopped.replace("maxiter", "cap")
-    page.say(f"""
-        The three bounds of [the theorem](theorem.md) **{outcome}**, up to rounding, on the
-        {check.steps:,} steps of one run of GK, which ended at the {ending}. Their constants are
-        λ = {check.lambda_min:.4g}, α = {check.alpha} and β = {check.beta:.4g}. The median step
-        reduced the squared error by {slack:,.1f} times the amount that the theorem guarantees.
-    """)
+        return 0.0
+    x_star = case.solution(case.b)
+    residual = case.b - case.matrix @ x_star
+    rounding = 1e-10 * row_sizes(case.matrix) * norm(x_star)
+    return norm(residual) / norm(case.b) if (abs(residual) > rounding).any() else 0.0

@@ -1,9 +1,13 @@
 """The chapter on a reader's own method: its examples as pasted, and its page when rerun."""
 
+import code
 import re
+import sys
 
 import jupytext
 import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import pytest
 
 from kaczmarz.locations import BOOK
@@ -26,17 +30,23 @@ def _close_figures():
 
 
 @pytest.mark.parametrize("number", range(4))
-def test_an_example_runs_as_pasted_with_no_warning(number):
+def test_an_example_runs_as_pasted_at_the_prompt_with_no_warning(number, capsys, monkeypatch):
     assert len(EXAMPLES) == 4
     plt.close("all")
-    exec(EXAMPLES[number], {})
-    assert plt.gcf().axes[0].lines
+    drawn = []
+    monkeypatch.setattr(plt, "show", lambda: drawn.extend(plt.gcf().axes[0].lines))
+    ending = re.search(r"end it with `(.*?)`", "".join(cell.source for cell in CELLS))[1]
+    console = code.InteractiveConsole()
+    for line in [*EXAMPLES[number].splitlines(), ending]:
+        console.push(line)
+    assert not capsys.readouterr().err and drawn
 
 
 @pytest.fixture
 def rerun(shown, monkeypatch):
     """Return a function that runs the chapter up to its examples, and gives the text it shows."""
     monkeypatch.setattr("kaczmarz.study.rendering.page.threadpool_limits", lambda count: None)
+    monkeypatch.setattr("IPython.display.display", lambda output: shown.append(output.data))
 
     def run(**changed):
         names = {}
@@ -74,6 +84,36 @@ def test_a_warning_about_the_method_is_on_the_page(rerun):
     assert rerun(method=frozen, maxiter=200).count("method frozen stopped moving x") == 1
 
 
+def test_a_list_may_be_one_string(rerun):
+    text = rerun(sizes="60x8,30x4", rivals="rk,fdbk", matrices="", draws=1)
+    assert "30×4" in text and "RK takes the same rows" in text and "FDBK takes a block" in text
+
+
+def test_a_fixed_budget_without_runs(rerun):
+    text = rerun(rivals=["rk"], runs=0, draws=2, tolerance=0, maxiter=20)
+    assert text.count("mean final RES") == 1 and "met the cap" not in text
+    assert "none on a fixed budget" in text
+
+
+def test_the_chapter_runs_a_readers_file_and_shows_its_traceback(rerun, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    typed = re.search(r"(?s)```python\n(.*?)```", CELLS[0].source)[1]
+    (tmp_path / "faulty.py").write_text(typed.replace("yield i", "yield {}['key']"), "utf-8")
+    only_theirs = r'stopped:\n +File ".*faulty.py", line 10.*\n.*\nKeyError.*\n.*step 1\non 60x8'
+    with pytest.raises(RuntimeError, match=only_theirs):
+        rerun(method="faulty.py:mine")
+
+    (tmp_path / "beside.py").write_text(typed, "utf-8")
+    (tmp_path / "my.py").write_text("from beside import mine as _mine\n", "utf-8")
+    np.save("A.npy", np.random.default_rng(0).standard_normal((30, 4)))
+    text = rerun(method="my.py:_mine", rivals="gk", matrices="A.npy", draws=2)
+    assert "def mine(" in text and str(tmp_path) not in text
+    runs = pd.read_csv("results/runs-your-method.csv")
+    steps = runs.groupby("method")["iterations"].apply(list)
+    assert steps["_mine"] == steps["gk"] and set(runs["problem"]) == {"60x8", "A.npy"}
+    assert r"GK / \_mine" in (tmp_path / "results/tables/your-method-others.tex").read_text("utf-8")
+
+
 def test_equal_methods_cannot_be_told_apart(rerun):
     text = rerun(method="mwrk", rivals=["rgrk"])
     assert "**1.00** in steps (the runs cannot tell which is ahead)" in text
@@ -90,6 +130,8 @@ def test_a_few_draws_give_no_verdict(rerun, draws):
 def test_a_capped_run_is_no_count(rerun, maxiter):
     text = rerun(maxiter=maxiter)
     assert text.count("no speed-up in steps can be given") == 3 and "given up" in text
+    assert f"met the cap on the steps ({maxiter}) in 4 of its 4 runs" in text
+    assert "Warning" not in text
     assert f"<td>{maxiter}.0</td>" not in text and "<td>capped</td>" in text
 
 

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from ...solver import inputs
 from ...solver.custom import Function
-from ..measuring.progress import show
+from ..measuring.progress import Progress, show
 from ..measuring.settings import Protocol
 from ..measuring.stopping import Criterion, Measure
-from . import caveats, loading, trials
+from . import caveats, loading, saving, trials
 from .outcome import Experiment
 
 
@@ -54,6 +55,7 @@ def experiment(
 
         - A table such as ``"table-1"``, a shape such as ``"300x20"``, a name in the collection, or
           a matrix file. A matrix of the collection that cannot be had is left out, with a warning.
+          A file that also holds a b counts as the pair.
         - A dense or sparse matrix. As for those above, b is A times a standard normal vector.
         - A pair ``(A, b)``. The b is used as it is, consistent or not.
         - A `Problem`, which is a pair that may also carry a known solution and a start.
@@ -80,7 +82,8 @@ def experiment(
         means three digits. If the denominator is zero, the first numerator takes its place.
         A function is called as ``measure(x, problem)``, with a copy of x and a `Problem`, and
         returns a number that is small for a good x. It must depend on nothing else, such as a
-        method's inner state. Tables and axes show the function's name.
+        method's inner state, and is refused if it gives two values for one start. Tables and axes
+        show the function's name.
     every : int
         Take the measure only after every so many steps, and at the cap. Counts are then multiples
         of this number, so keep it below a tenth of the steps of the fastest method. Otherwise a
@@ -95,7 +98,7 @@ def experiment(
         The label of the method whose speed-up over each of the others is reported.
     folder : path, optional
         Save there as each problem ends, as `Experiment.save` does. An error or Ctrl-C then loses
-        only the problem that was running.
+        only the problem that was running. A folder that `save` would refuse is refused at once.
     progress : bool
         Whether to print what is running, once the work has lasted two seconds.
 
@@ -103,6 +106,11 @@ def experiment(
     -------
     Experiment
         Every run, with the means, tables and figures that are made from them.
+
+    Raises
+    ------
+    ValueError
+        If the measure needs A†b, and A is too badly scaled for that to be computed reliably.
 
     See Also
     --------
@@ -116,13 +124,15 @@ def experiment(
     counted. They cover a method's set-up and its steps, but not the measure.
 
     A measure also slows the step after it, by pushing the method's data out of the processor's
-    caches. So each run is made twice, except by a plain function if `every` is 1000 or more. The
-    first pass counts the steps. The second starts from the same random numbers, and times them with
-    no test between. If the method is an object, that pass is made by a deep copy of it as you gave
-    it, which has cached nothing since. A method should take all its random numbers from `rng`, and
-    keep nothing elsewhere from one call to the next. If the second pass ends at another x, or is
-    plainly spared some work, the times are those of the first. A warning then says so, and the
-    tables mark them.
+    caches. So each run is made twice. The first pass counts the steps. The second starts from the
+    same random numbers, and times as many steps with no test between. No cache shortens it: it is
+    made by a copy of the method as you gave it, on equations that are all multiplied by a new
+    factor between 0.99 and 1. What you have computed before the experiment, and the method uses
+    without looking at A, is not charged.
+
+    A method should take all its random numbers from `rng`, and no step should depend on an earlier
+    call. If it does not repeat its first steps, or fails in the second pass, the times are those of
+    the first. A warning then says so, and the tables mark them.
 
     The protocol is that of [E1]_. FDBK is due to [E2]_, and REK to [E3]_.
 
@@ -141,6 +151,7 @@ def experiment(
     >>> def noisy(rng):
     ...     A = rng.standard_normal((60, 5))
     ...     return A, A @ rng.standard_normal(5) + 0.1 * rng.standard_normal(60)
+    ...
     >>> methods, problems = {"GK": "gk", "CG": "cgls"}, {"paper": "60x5", "noisy": noisy}
     >>> done = experiment(methods, problems, runs=1, draws=3, maxiter=300, progress=False)
     >>> done.means[["problem", "method", "status", "step"]]
@@ -157,46 +168,35 @@ def experiment(
     >>> done.traces.groupby("step")["res"].mean().shape, done.x["60x5", "RK"].shape
     ((21,), (8, 5))
     """
-    protocol = Protocol(seed, tolerance, theta, maxiter)
-    criterion = Criterion(measure, every)
+    protocol, criterion = Protocol(seed, tolerance, theta, maxiter), Criterion(measure, every)
     loading.require_methods(methods)
     if proposed is not None:
         inputs.as_choice(proposed, "proposed method", tuple(methods))
     if not isinstance(give_up, bool | np.bool_):
         raise TypeError(f"give_up must be True or False, not {give_up!r}")
-    found, missing = loading.problems(problems)
+    runs, draws = inputs.as_count(runs, "runs"), inputs.as_count(draws, "draws")
+    if not runs + draws:
+        raise ValueError("runs and draws are both 0, so there is nothing to run")
+    plan = trials.Plan(methods, protocol, criterion, runs, draws, give_up)
+    cases, missing = loading.problems(problems)
     for name, reason in missing.items():
-        inputs.warn(f"{name} is left out: {reason}")
+        caveats.warn(f"{name} is left out: {reason}")
+    if folder is not None:
+        saving.claim(Path(folder).expanduser())
 
-    def save(results: trials.Results) -> None:
-        assert folder is not None
-        so_far = Experiment(methods, results, missing, proposed)
-        # Until the last problem, a file of an earlier experiment may yet be replaced.
-        (so_far.save if len(so_far.problems) == len(found) else so_far.write)(folder)
-
-    if folder is not None:  # a bad path should show before the long wait
-        Path(folder).expanduser().mkdir(parents=True, exist_ok=True)
-    results = trials.run(
-        methods,
-        found,
-        protocol,
-        runs,
-        draws,
-        report=show if progress else lambda line: None,
-        criterion=criterion,
-        give_up=give_up,
-        save=None if folder is None else save,
-    )
-    done = Experiment(methods, results, missing, proposed)
-    advice = {
-        caveats.left_out: "Pass give_up=False to make them all, or tolerance=0 for a fixed budget",
-        caveats.cut_short: "The trace of such a run can end before the budget does",
-        caveats.unresolved: "Set every below a tenth of the steps that the fastest method needs",
-        caveats.disturbed: "Take all random numbers from rng, and keep nothing between calls",
-    }
-    for find, remedy in advice.items():
-        if facts := find(results, done.names, done.problems):
-            inputs.warn(" ".join([*facts, remedy]))
+    tracker = Progress(show if progress else lambda line: None)
+    series: list[trials.Series] = []
+    with threadpool_limits(1):
+        # Without a folder a late error would lose everything, so all cases are tried out first.
+        ready = [trials.Contest(plan, c, tracker) for c in tracker.through([] if folder else cases)]
+        for case in tracker.through(cases):
+            series += (ready.pop(0) if ready else trials.Contest(plan, case, tracker)).run()
+            if folder is not None:
+                Experiment(plan, series, missing, proposed).save(folder)
+    done = Experiment(plan, series, missing, proposed)
+    for fact, remedy in caveats.REMEDIES.items():
+        if facts := caveats.sentences(fact, plan, done.means, done.names):
+            caveats.warn(" ".join([*facts, remedy]))
     return done
 
 

@@ -1,5 +1,6 @@
 """From the histories of a method's runs to their traces, a median curve and its band."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...solver.linalg import Vector
+from ..measuring.runner import Run
 from ..rendering.plots import QUANTILES
 
 #: The first step is recorded for this many levels of the measure.
@@ -88,32 +90,23 @@ class _History(NamedTuple):
 
 
 class Bundle:
-    """The runs of one method on one problem, thinned out as they come."""
+    """The plotted runs of one method on one problem. Their histories come through a `Sieve`."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, runs: Sequence[Run], tolerance: float) -> None:
         self.tolerance = tolerance
         self.levels = levels(tolerance, LEVELS)
         self.firsts: list[Vector] = []
         self.runs: list[_History] = []
-
-    def add(
-        self,
-        values: Vector,
-        seconds: Vector,
-        steps: Vector | None = None,
-        rows: Vector | None = None,
-        diverged: bool = False,
-    ) -> None:
-        """Take a run's measure, seconds and rows at these steps, which by default are 0, 1, 2, …
-
-        Tests that a `Sieve` has refused may be missing.
-        """
-        steps = np.arange(len(values)) if steps is None else steps
-        rows = steps if rows is None else rows
-        self.firsts.append(first_steps(values, steps, self.levels))
-        every = steps[:2].max()
-        kept = np.isin(steps, KEPT * float(every)) | (steps == steps[-1])
-        self.runs.append(_History(steps[kept], rows[kept], seconds[kept], values[kept], diverged))
+        for run in runs:
+            values, seconds, steps, rows = run.history
+            self.firsts.append(first_steps(values, steps, self.levels))
+            every = steps[:2].max()
+            kept = np.isin(steps, KEPT * float(every)) | (steps == steps[-1])
+            thinned = steps[kept], rows[kept], seconds[kept], values[kept]
+            self.runs.append(_History(*thinned, run.diverged))
+        #: The last iterates, as rows. Draws may differ in size, so a short one is filled with NaN.
+        n = max(len(run.x) for run in runs)
+        self.x = np.array([np.append(run.x, np.full(n - len(run.x), np.nan)) for run in runs])
 
     def traces(self) -> dict[str, Vector]:
         """Return the runs one after another."""

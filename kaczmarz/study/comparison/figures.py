@@ -26,7 +26,7 @@ CEILING = 1e3
 
 
 def looks(
-    methods: Mapping[str, Any], names: Mapping[str, str], proposed: str | None = None
+    methods: Mapping[str, Any], names: Mapping[str, str], proposed: str | None
 ) -> dict[str, dict[str, Any]]:
     """Give a built-in method its look in the book, and no two methods the same look.
 
@@ -55,10 +55,10 @@ def curves(
     against: str,
     looks: Looks,
     tolerance: float,
-    measure: str = "RES",
-    peak: float = 0.0,
+    measure: str,
+    peak: float,
 ) -> Figure:
-    """Plot each problem's part of `Results.histories`.
+    """Plot each problem's part of `Experiment.histories`.
 
     `measure` labels the vertical axis, and `peak` is its highest value in a run that is sound.
     """
@@ -127,7 +127,7 @@ def _wrap(text: Text, paragraphs: Sequence[str], share: float) -> None:
         width = max(1, int(width * room / needed))
 
 
-def profile(runs: pd.DataFrame, looks: Looks, comparable: bool = True) -> Figure:
+def profile(runs: pd.DataFrame, looks: Looks, comparable: bool) -> Figure:
     """Plot the performance profiles in steps, which may not be `comparable`, and in time."""
     figure, panels = style.panels(2, sharey=True)
     for axes, (cost, word) in zip(panels, summary.COSTS.items(), strict=True):

@@ -5,7 +5,7 @@ import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -149,7 +149,7 @@ def problems(wanted: Any) -> tuple[list[Case], dict[str, str]]:
             first = found.setdefault(case.title, case)
             if first is not case and (
                 case.source == supplied.NAME
-                or (first.name, first.fingerprint) != (case.name, case.fingerprint)
+                or (first.name, first.identity) != (case.name, case.identity)
             ):
                 raise ValueError(f"two matrices are called {case.title}: rename one")
     if not found:
@@ -162,28 +162,17 @@ def _named(text: str, label: str, missing: dict[str, str]) -> list[Case]:
     names, found = published.expand([text]), []
     for name in names:
         if Path(name).is_file() or Path(name).suffix:
-            some = [cases.file_or_case(name)]
+            some = [cases.supplied(name, files.Request("A"), files.Request("b"))]
         else:
             some, lacking = cases.gather([name])
             missing |= lacking
         for case in some:
-            if case.matrix is not None and not abs(case.matrix).max():
-                raise ValueError(f"{case.name} is zero, so there is nothing to study")
-            if case.source == "file" and _holds_b(name, case.shape):
-                inputs.warn(
-                    f"{case.name} also holds a b, which is ignored: x is drawn, as in the paper. "
-                    "To use it, pass the pair (read_matrix(path), read_vector(path)), with those "
-                    "functions of kaczmarz.problems"
-                )
+            if case.b is not None:
+                pair = supplied.fixed(case.name, (case.matrix, case.b))
+                case = replace(pair, name=case.name, source=case.source)
             title = f"{label}: {case.name}" if label and len(names) > 1 else label
             found.append(replace(case, label=title))
     return found
-
-
-def _holds_b(path: str, shape: tuple[int, int]) -> bool:
-    with suppress(ValueError):
-        return min(shape) > 1 and len(files.read(path, files.Request("b"))) == shape[0]
-    return False
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """What an experiment returns: its records, the tables made from them, and how they are saved."""
 
-import re
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,18 +12,17 @@ from matplotlib.figure import Figure
 
 from ... import atomic
 from ...solver import inputs
-from ...solver.custom import Function
 from ...solver.linalg import Vector
 from ..rendering import latex, paper_layout, style
 from ..storage import records
-from . import caveats, figures, summary, tables
-from .curves import median_curve
-from .trials import Results
+from . import caveats, figures, saving, summary, tables
+from .curves import Bundle, median_curve
+from .trials import Plan, Series
 
 #: The most problems that stand side by side in a table, as in the paper.
 WIDTH = 5
-#: The files that one experiment saves and another may not.
-_TABLE_FILE = r"(table-(\d+|all|others(-\d+)?)(-draws)?|speedups-(steps|time))\.(csv|tex)"
+#: What a table calls each kind of run.
+_SAMPLES = {"runs": "runs on one draw", "draws": "draws"}
 
 
 class Experiment:
@@ -83,30 +82,36 @@ class Experiment:
     speedups: pd.DataFrame
 
     def __init__(
-        self,
-        methods: Mapping[str, str | Function],
-        results: Results,
-        missing: Mapping[str, str] | None = None,
-        proposed: str | None = None,
+        self, plan: Plan, series: Sequence[Series], missing: Mapping[str, str], proposed: str | None
     ) -> None:
-        self.methods = methods
-        self.results = results
-        self.missing = missing or {}
-        self.proposed = proposed
-        self.means = summary.means(results)
-        self.runs = results.runs
-        self.traces = results.traces
-        self.x = results.x
-        histories = results.histories.groupby(["problem", "method"], sort=False)
-        self.curves = pd.concat(
-            (median_curve(points, results.protocol.tolerance) for _, points in histories),
-            ignore_index=True,
-        )
+        def tabulated(view: Callable[[Bundle], dict[str, Vector]]) -> list[pd.DataFrame]:
+            return [
+                pd.DataFrame({"problem": each.problem, "method": each.method} | view(each.bundle))
+                for each in series
+            ]
+
+        self.plan, self.missing, self.proposed = plan, missing, proposed
+        self.methods, tolerance = plan.methods, plan.protocol.tolerance
+        #: How tables and figures print each label.
+        self.names = {label: label for label in plan.methods}
+        self.runs = pd.concat((each.runs for each in series), ignore_index=True)
         self.problems = list(self.runs["problem"].unique())
-        self.names = self._names()
+        #: Whether the runs had a fixed budget of steps, which not all of them made needless.
+        self.on_budget = tolerance == 0 and not self.runs["converged"].all()
+        self.means = pd.DataFrame([summary.means(each, plan, self.on_budget) for each in series])
+        self.traces = pd.concat(tabulated(Bundle.traces), ignore_index=True)
+        self.x = {(each.problem, each.method): each.bundle.x for each in series}
+        #: For each level of the measure, quantiles of the first step to reach it.
+        self.levels = pd.concat(tabulated(Bundle.by_level), ignore_index=True)
+        histories = tabulated(Bundle.by_step)
+        #: The `curves`, continued to the end of the longest run.
+        self.histories = pd.concat(histories, ignore_index=True)
+        self.curves = pd.concat((median_curve(h, tolerance) for h in histories), ignore_index=True)
         self.pairs = self._pairs()
+        self._unvaried = {each.problem for each in series if each.unvaried}
+        found = {(each.problem, each.method): each for each in series}
         self.speedups = summary.speedups(
-            self.runs, self.pairs, results.rows_per_step, results.unvaried
+            [(found[p, own], found[p, rival]) for p in self.problems for own, rival in self.pairs]
         )
 
     def __repr__(self) -> str:
@@ -125,20 +130,19 @@ class Experiment:
         shown = [
             inputs.as_choice(p, "problem", (*self.problems,)) for p in problems or self.problems
         ]
-        histories = self.results.histories
-        panels = {p: histories[histories["problem"] == p] for p in shown}
+        panels = {p: self.histories[self.histories["problem"] == p] for p in shown}
         sound = summary.fresh(self.runs).query("status != 'diverged' and problem in @shown")
         keys = sound[["problem", "method", "run"]].rename(columns={"run": "draw"})
         peak = self.traces.merge(keys)["res"].max()
         with style.applied():
-            tolerance, label = self.results.protocol.tolerance, self.results.criterion.label
+            tolerance, label = self.plan.protocol.tolerance, self.plan.criterion.label
             figure = figures.curves(panels, against, self._looks(), tolerance, label, peak)
-            return figures.annotate(figure, self._caveats(shown, times=against == "seconds"))
+            return figures.annotate(figure, self.caveats(shown, times=against == "seconds"))
 
     def profile(self) -> Figure:
         """Plot the share of the problems on which a method is within a factor τ of the best."""
-        notes = self._caveats(self.problems)
-        if self.results.on_budget:
+        notes = self.caveats(self.problems)
+        if self.on_budget:
             notes.insert(0, "These runs had a fixed budget, and a profile needs a tolerance.")
         with style.applied():
             figure = figures.profile(self.runs, self._looks(), self._steps_are_comparable())
@@ -148,24 +152,20 @@ class Experiment:
         """Write everything into a folder, and return the files.
 
         These are the five frames as CSV, each table as CSV and as LaTeX for the booktabs package,
-        and the three figures as PDF. Files of the same names are replaced. A warning names any
-        tables of an earlier experiment that are not, and it is left to you to delete them.
+        and the three figures as PDF. They take the place of an earlier experiment's files, and its
+        other tables are deleted. If the folder holds a file of such a name that no experiment
+        wrote, or that was edited since, nothing is saved and a `FileExistsError` names it.
         """
-        written = self.write(folder)
-        others = sorted(path.name for path in {*written[0].parent.iterdir()} - {*written})
-        if stale := ", ".join(name for name in others if re.fullmatch(_TABLE_FILE, name)):
-            inputs.warn(f"{folder} also holds tables that are not from this experiment: {stale}")
-        return written
+        with tempfile.TemporaryDirectory() as scratch:
+            return saving.publish(self._write(Path(scratch)), Path(folder).expanduser())
 
-    def write(self, folder: str | PathLike[str]) -> list[Path]:
-        folder = Path(folder).expanduser()
-        written = []
-        criterion = self.results.criterion
-        settings = vars(self.results.protocol) | {
-            "criterion": criterion.label,
-            "every": criterion.every,
+    def _write(self, folder: Path) -> list[Path]:
+        plan, written = self.plan, []
+        settings = vars(plan.protocol) | {
+            "criterion": plan.criterion.label,
+            "every": plan.criterion.every,
         }
-        asked = {f"{noun}_asked": count for noun, count in self.results.asked.items()}
+        asked = {"runs_asked": plan.runs, "draws_asked": plan.draws}
         for name in ("means", "runs", "curves", "speedups"):
             written.append(folder / f"{name}.csv")
             records.write(written[-1], getattr(self, name), **settings, **asked)
@@ -187,8 +187,8 @@ class Experiment:
             figure = draw()
             plt.close(figure)
             written.append(folder / f"{name}.pdf")
-            with atomic.replacing(written[-1]) as scratch, style.applied():
-                figure.savefig(scratch, format="pdf")
+            with style.applied():
+                figure.savefig(written[-1], format="pdf")
         return written
 
     def groups(self) -> dict[str, list[str]]:
@@ -206,30 +206,41 @@ class Experiment:
         Its figures are means `over` the "runs" on one draw, or over the "draws". The default is
         the runs, if there are any.
         """
-        over = inputs.as_choice(over or self._kinds()[0], "kind of run", self._kinds())
+        over = inputs.as_choice(over or self.kinds()[0], "kind of run", self.kinds())
         table = pd.DataFrame(dict(enumerate(self._column(p, over) for p in problems)))
         return table.set_axis([self._title(problem) for problem in problems], axis="columns")
 
     def interval_table(self, measure: str) -> pd.DataFrame:
         """Return the speed-ups in "iterations" or "seconds" on paired draws, as formatted text."""
         lines: dict[Any, dict[str, str]] = {}
-        kind, samples = "draws", {}
+        over, samples = self.kinds()[-1], {}
         several = len({method for method, _ in self.pairs}) > 1
         for speedup in self.speedups[self.speedups["measure"] == measure].itertuples():
             title, means = self._title(speedup.problem), self._means_on(speedup.problem)
             key = (title, self.names[speedup.method]) if several else title
-            text = tables.interval(speedup, means, self.names, self.results.on_budget)
+            text = tables.interval(speedup, means, self.names, self.on_budget)
             lines.setdefault(key, {})[f"over {self.names[speedup.rival]}"] = text
-            kind, samples[key] = tables.sample(self.results, speedup.problem, self._kinds()[-1])
+            samples[key] = self._sample(speedup.problem, over)
         table = pd.DataFrame(lines).T
-        table[f"{kind} in the geometric mean"] = list(samples.values())
-        return table.assign(until=tables.stopping_text(self.results))
+        table[f"{_SAMPLES[over]} in the geometric mean"] = list(samples.values())
+        until = ", ".join(f"{line} {text}" for (_, line), text in self._stopping().items())
+        return table.assign(until=until)
+
+    def kinds(self) -> tuple[str, ...]:
+        """Return those of "runs" and "draws" that were made."""
+        return tuple(kind for kind in summary.RUN_KINDS if self.means[kind].any())
+
+    def caveats(self, problems: list[str], times: bool = True) -> list[str]:
+        """Say which runs on these problems are left out, and which costs are not exact."""
+        means = self.means[self.means["problem"].isin(problems)]
+        facts = [fact for fact in caveats.REMEDIES if times or fact is not caveats.disturbed]
+        return [text for f in facts for text in caveats.sentences(f, self.plan, means, self.names)]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         found = {}
         for key, problems in (self.groups() | {"all": self.problems}).items():
             found[f"table-{key}"] = self.layout(problems)
-            if "draws" in self._kinds():
+            if "draws" in self.kinds():
                 found[f"table-{key}-draws"] = self.layout(problems, "draws")
         if self.pairs:
             for cost, word in summary.COSTS.items():
@@ -237,30 +248,35 @@ class Experiment:
         return found
 
     def _column(self, problem: str, over: str) -> dict[paper_layout.Key, str]:
-        results = self.results
-        if results.on_budget:
-            runs = tables.runs_on(results, problem, over)
-            cells = tables.budget_column(runs, self.names, results.criterion.label)
+        if self.on_budget:
+            runs = self._runs_on(problem, over)
+            cells = tables.budget_column(runs, self.names, self.plan.criterion.label)
         else:
             cells = tables.column(self._means_on(problem), self.names, self.pairs, over)
-        kind, count = tables.sample(results, problem, over)
-        cells["means of", kind] = count
-        return cells | tables.stopping(results)
+        cells["means of", _SAMPLES[over]] = self._sample(problem, over)
+        return cells | self._stopping()
 
-    def _kinds(self) -> tuple[str, ...]:
-        """Return those of "runs" and "draws" that were made."""
-        return tuple(kind for kind in summary.RUN_KINDS if self.means[kind].any())
+    def _sample(self, problem: str, over: str) -> str:
+        """Say how many "runs" or "draws" stand behind a problem's means."""
+        count = f"{self._runs_on(problem, over)['run'].nunique():,}"
+        return f"{count} of one system" if over == "draws" and problem in self._unvaried else count
 
-    def _caveats(self, problems: list[str], times: bool = True) -> list[str]:
-        kinds = [caveats.left_out, caveats.cut_short, caveats.unresolved]
-        kinds += [caveats.disturbed] if times else []
-        return [text for kind in kinds for text in kind(self.results, self.names, problems)]
+    def _stopping(self) -> dict[paper_layout.Key, str]:
+        """Return the foot of a column, which says what was measured and how often."""
+        criterion, protocol = self.plan.criterion, self.plan.protocol
+        cells = {("until", criterion.label): f"≤ {protocol.tolerance:g}"}
+        if self.on_budget:
+            cells = {("until", "step"): f"{protocol.maxiter:,}"}
+        if criterion.every > 1:
+            cells["until", "tested every"] = f"{criterion.every:,} steps"
+        return cells
+
+    def _runs_on(self, problem: str, over: str) -> pd.DataFrame:
+        runs = self.runs[self.runs["problem"] == problem]
+        return runs[runs["experiment"] == summary.RUN_KINDS[over]]
 
     def _means_on(self, problem: str) -> pd.DataFrame:
         return self.means[self.means["problem"] == problem].set_index("method")
-
-    def _names(self) -> dict[str, str]:
-        return {label: label for label in self.methods}
 
     def _pairs(self) -> list[tuple[str, str]]:
         """Return each method whose speed-up is reported, with each of its rivals."""

@@ -1,15 +1,14 @@
 """From the runs of an experiment to its means, speed-ups and performance profile."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from ..measuring.averages import Estimate, estimate
-from .trials import Results
+from .trials import Plan, Series
 
 #: The two costs of a run, and their names on the page.
 COSTS = {"iterations": "steps", "seconds": "time"}
@@ -30,49 +29,40 @@ def worst(statuses: pd.Series) -> str:
     return max(statuses, key=("converged", "capped", "diverged").index)
 
 
-def means(results: Results) -> pd.DataFrame:
-    """Return `Experiment.means`."""
-    records = []
-    alike = partial(_if_alike, on_budget=results.on_budget)
-    for (problem, method), runs in results.runs.groupby(["problem", "method"], sort=False):
-        once = runs[runs["experiment"] == "protocol"]
-        drawn = runs[runs["experiment"] == "draws"]
-        records.append(
-            {
-                "problem": problem,
-                "method": method,
-                "it": alike(once, "iterations").mean(),
-                "cpu": alike(once, "seconds").mean(),
-                "it_mean": alike(drawn, "iterations").mean(),
-                "it_sd": alike(drawn, "iterations").std(),
-                "cpu_mean": alike(drawn, "seconds").mean(),
-                "converged": runs["converged"].all(),
-                "capped": (runs["status"] == "capped").sum(),
-                "step": results.kinds[problem, method],
-                "status": worst(runs["status"]),
-                "runs_converged": once["converged"].sum(),
-                "runs": len(once),
-                "draws_converged": drawn["converged"].sum(),
-                "draws": len(drawn),
-                "rows_per_step": results.rows_per_step[problem, method],
-                "res": alike(once, "res").mean(),
-                "res_mean": alike(drawn, "res").mean(),
-                "runs_left_out": results.asked.get("runs", len(once)) - len(once),
-                "draws_left_out": results.asked.get("draws", len(drawn)) - len(drawn),
-                "timed_alone": runs["timed_alone"].all(),
-                "resolved": runs["resolved"].all(),
-            }
-        )
-    return pd.DataFrame(records)
+def means(series: Series, plan: Plan, on_budget: bool) -> dict[str, object]:
+    """Return a row of `Experiment.means`."""
+    runs = series.runs
+    once, drawn = (runs[runs["experiment"] == kind] for kind in RUN_KINDS.values())
 
+    def alike(runs: pd.DataFrame, column: str) -> pd.Series:
+        """Only runs that ended alike have a mean. On a budget, a run diverges or does not."""
+        endings = runs["status"] == "diverged" if on_budget else runs["status"]
+        return runs[column] if endings.nunique() <= 1 else pd.Series([math.nan])
 
-def _if_alike(runs: pd.DataFrame, column: str, on_budget: bool) -> pd.Series:
-    """Return a column of runs that all ended in the same way. Others have no mean, and get NaN.
-
-    On a fixed budget, a run either diverges or does not.
-    """
-    endings = runs["status"] == "diverged" if on_budget else runs["status"]
-    return runs[column] if endings.nunique() <= 1 else pd.Series([math.nan])
+    return {
+        "problem": series.problem,
+        "method": series.method,
+        "it": alike(once, "iterations").mean(),
+        "cpu": alike(once, "seconds").mean(),
+        "it_mean": alike(drawn, "iterations").mean(),
+        "it_sd": alike(drawn, "iterations").std(),
+        "cpu_mean": alike(drawn, "seconds").mean(),
+        "converged": runs["converged"].all(),
+        "capped": (runs["status"] == "capped").sum(),
+        "step": series.kind,
+        "status": worst(runs["status"]),
+        "runs_converged": once["converged"].sum(),
+        "runs": len(once),
+        "draws_converged": drawn["converged"].sum(),
+        "draws": len(drawn),
+        "rows_per_step": series.rows_per_step,
+        "res": alike(once, "res").mean(),
+        "res_mean": alike(drawn, "res").mean(),
+        "runs_left_out": plan.runs - len(once),
+        "draws_left_out": plan.draws - len(drawn),
+        "timed_alone": runs["timed_alone"].all(),
+        "resolved": runs["resolved"].all(),
+    }
 
 
 def fresh(runs: pd.DataFrame) -> pd.DataFrame:
@@ -93,42 +83,30 @@ def bound(resolved: bool, rival_resolved: bool) -> str:
     return "lower" if rival_resolved else "unknown"
 
 
-def speedups(
-    runs: pd.DataFrame,
-    pairs: Sequence[tuple[str, str]],
-    rows_per_step: Mapping[tuple[str, str], float] | None = None,
-    unvaried: Collection[str] = (),
-) -> pd.DataFrame:
+def speedups(pairs: Sequence[tuple[Series, Series]]) -> pd.DataFrame:
     """Divide a rival's cost by a method's on the same draw, and take the geometric mean.
 
     `low` and `high` bound a 95% Student interval for the mean logarithm, and need two draws that
-    differ, which those of the `unvaried` problems do not. If either method failed in any run on the
-    problem there is no ratio: dropping that run would flatter it. Without `rows_per_step`, all
-    steps count as comparable.
+    differ. If either method failed in any run on the problem there is no ratio: dropping that run
+    would flatter it.
     """
     records = []
-    for problem, its_runs in runs.groupby("problem", sort=False):
-        costs = fresh(its_runs).pivot(index="run", columns="method")
-        has_draws = (its_runs["experiment"] == "draws").any() and problem not in unvaried
-        unresolved = set(its_runs["method"][~its_runs["resolved"]] if "resolved" in runs else ())
-        for (method, rival), cost in product(pairs, COSTS):
-            theirs = its_runs[its_runs["method"].isin([method, rival])]
-            statuses = theirs["status"]
-            both = costs[cost][[rival, method]].to_numpy(float)
-            speedup = Estimate(math.nan, math.nan, math.nan)
-            side = bound(method not in unresolved, rival not in unresolved)
-            if worst(statuses) == "converged" and (both > 0).all() and side != "unknown":
-                speedup = estimate(both[:, 0] / both[:, 1])
-                speedup = speedup._replace(**_OPEN_ENDS.get(side, {}))
-            if not has_draws:  # runs on one draw say nothing of the next draw
-                speedup = speedup._replace(low=math.nan, high=math.nan)
-            alike = True
-            if cost == "iterations" and rows_per_step:
-                alike = comparable(rows_per_step[problem, method], rows_per_step[problem, rival])
-            elif cost == "seconds" and "timed_alone" in theirs:
-                alike = bool(theirs["timed_alone"].all())
-            marks = (statuses == "capped").any(), worst(statuses), alike, side
-            records.append((problem, method, rival, cost, *speedup, *marks))
+    for (method, rival), cost in product(pairs, COSTS):
+        both = pd.concat([method.runs, rival.runs])
+        own, other = (fresh(series.runs)[cost].to_numpy(float) for series in (method, rival))
+        status = worst(both["status"])
+        side = bound(method.runs["resolved"].all(), rival.runs["resolved"].all())
+        speedup = Estimate(math.nan, math.nan, math.nan)
+        if status == "converged" and own.all() and other.all() and side != "unknown":
+            speedup = estimate(other / own)._replace(**_OPEN_ENDS.get(side, {}))
+        # Runs on one system say nothing of the next draw.
+        if method.unvaried or not (both["experiment"] == "draws").any():
+            speedup = speedup._replace(low=math.nan, high=math.nan)
+        alike = bool(both["timed_alone"].all())
+        if cost == "iterations":
+            alike = comparable(method.rows_per_step, rival.rows_per_step)
+        marks = (both["status"] == "capped").any(), status, alike, side
+        records.append((method.problem, method.method, rival.method, cost, *speedup, *marks))
     return pd.DataFrame(records, columns=_SPEEDUP_COLUMNS)
 
 

@@ -14,7 +14,8 @@ from ...solver import inputs
 from ...solver.custom import identical, read_only
 from ...solver.linalg import Matrix, Vector, norm
 from ...solver.system import prepare, row_sizes
-from ..measuring.cases import Case, stream
+from ..measuring.cases import Case
+from ..measuring.draws import stream
 from ..measuring.problem import Problem, Unsolved
 
 #: The name behind the random numbers of all these problems, so that a label changes no count.
@@ -127,7 +128,7 @@ def _nearest(case: Case, b: Vector, x0: Any) -> Vector:
     if norm(A @ x_star) <= 1e-14 * norm(b):
         if _is_zero(x0):
             raise ValueError(
-                f"problem {case.label!r}: A†b is zero, so RES has no meaning and x = 0 solves it"
+                f"problem {case.title!r}: A†b is zero, so RES has no meaning and x = 0 solves it"
             )
         x_star = np.zeros_like(x_star)
     if not _is_zero(x0):

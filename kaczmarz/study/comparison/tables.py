@@ -10,7 +10,6 @@ import pandas as pd
 from ..rendering import paper_layout
 from ..rendering.paper_layout import Key, marked, ratio
 from . import summary
-from .trials import Results
 
 #: The decimals of a cost in each block.
 _DECIMALS = {"IT": 1, "CPU": 5}
@@ -24,10 +23,7 @@ _SIGNS = {"upper": "≤ ", "lower": "≥ "}
 
 
 def column(
-    means: pd.DataFrame,
-    names: Mapping[str, str],
-    pairs: Sequence[tuple[str, str]],
-    over: str = "runs",
+    means: pd.DataFrame, names: Mapping[str, str], pairs: Sequence[tuple[str, str]], over: str
 ) -> dict[Key, str]:
     """Return one problem's column in the paper's layout, from its means indexed by method.
 
@@ -94,38 +90,7 @@ def budget_column(runs: pd.DataFrame, names: Mapping[str, str], measure: str) ->
     return cells
 
 
-def runs_on(results: Results, problem: str, over: str) -> pd.DataFrame:
-    runs = results.runs
-    return runs[(runs["problem"] == problem) & (runs["experiment"] == summary.RUN_KINDS[over])]
-
-
-def sample(results: Results, problem: str, over: str) -> tuple[str, str]:
-    """Say of what, and of how many, a problem's means `over` the "runs" or the "draws" are."""
-    count = f"{runs_on(results, problem, over)['run'].nunique():,}"
-    if over == "runs":
-        return "runs on one draw", count
-    return "draws", f"{count} of one system" if problem in results.unvaried else count
-
-
-def stopping(results: Results) -> dict[Key, str]:
-    """Return the foot of a column, which says what was measured and how often."""
-    criterion = results.criterion
-    cells = {("until", criterion.label): f"≤ {results.protocol.tolerance:g}"}
-    if results.on_budget:
-        cells = {("until", "step"): f"{results.protocol.maxiter:,}"}
-    if criterion.every > 1:
-        cells["until", "tested every"] = f"{criterion.every:,} steps"
-    return cells
-
-
-def stopping_text(results: Results) -> str:
-    """Say the same in one phrase."""
-    return ", ".join(f"{line} {text}" for (_, line), text in stopping(results).items())
-
-
-def interval(
-    speedup: Any, means: pd.DataFrame, names: Mapping[str, str], on_budget: bool = False
-) -> str:
+def interval(speedup: Any, means: pd.DataFrame, names: Mapping[str, str], on_budget: bool) -> str:
     """Format a record of `Experiment.speedups`, or say what has prevented it."""
     if on_budget and speedup.status != "converged":
         return "none on a fixed budget"

@@ -1,17 +1,15 @@
 """Make the runs of an experiment, one problem after another."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from ...solver import inputs
 from ...solver.custom import Function, identical
-from ...solver.linalg import Vector
 from ..measuring import runner
 from ..measuring.cases import Case
 from ..measuring.problem import Problem
@@ -19,9 +17,9 @@ from ..measuring.progress import Progress
 from ..measuring.run_records import COLUMNS, labelled
 from ..measuring.settings import Protocol
 from ..measuring.stopping import Criterion
+from . import afresh, named
 from .curves import Bundle
-from .replay import copied
-from .step_kinds import Examined
+from .entrant import Entrant
 
 #: A method is given up after so many failures: on the one draw, and on fresh draws.
 PATIENCE = {"protocol": 1, "draws": 3}
@@ -29,39 +27,48 @@ PATIENCE = {"protocol": 1, "draws": 3}
 _OVERSHOOT = 0.1
 
 
-class Results(NamedTuple):
-    """What the runs of an experiment measure."""
+@dataclass(frozen=True)
+class Plan:
+    """What `experiment` is asked to do on each problem."""
 
-    #: A record of each run, with the columns of the other run files and four more.
-    runs: pd.DataFrame
-    #: For each problem, method and level of the measure: quantiles of the first step to reach it.
-    levels: pd.DataFrame
-    #: For each problem and method, one of `step_kinds.KINDS`.
-    kinds: dict[tuple[str, str], str]
-    #: For each problem, method and step, the seconds and three quantiles of the measure.
-    #: The steps go on to the end of the longest run.
-    histories: pd.DataFrame
+    methods: Mapping[str, str | Function]
     protocol: Protocol
     criterion: Criterion
-    #: For each problem and method, the mean number of rows in a step, or NaN if it yields None.
-    rows_per_step: dict[tuple[str, str], float]
-    #: `Experiment.traces` and `Experiment.x`.
-    traces: Any = None
-    x: Mapping[tuple[str, str], Vector] = {}
-    #: How many "runs" and "draws" were asked for.
-    asked: Mapping[str, int] = {}
-    #: The problems whose draws, two or more, were all the same system.
-    unvaried: tuple[str, ...] = ()
+    runs: int
+    draws: int
+    give_up: bool
+    #: A copy of each of the reader's methods, from before its first call.
+    unused: dict[str, Function] = field(init=False, default_factory=dict)
 
-    @property
-    def on_budget(self) -> bool:
-        """Whether the runs had a fixed budget of steps, which not all of them made needless."""
-        return self.protocol.tolerance == 0 and not self.runs["converged"].all()
+    def __post_init__(self) -> None:
+        for label, method in self.methods.items():
+            if callable(method):
+                self.unused[label] = afresh.copied(method)
 
-    @property
-    def curves(self) -> pd.DataFrame:
-        """The `levels`, under the name by which released notebooks read them."""
-        return self.levels
+    def entrant(self, label: str, progress: Progress) -> Entrant:
+        """Return a method, ready for one problem."""
+        method = self.methods[label]
+        if callable(method):  # all of these get the same random numbers, whatever their labels
+            return Entrant(method, self.unused[label], "own", label, self.criterion, progress)
+        function = named.generator(method, self.protocol.theta)
+        return Entrant(function, function, method, label, self.criterion, progress)
+
+
+class Series(NamedTuple):
+    """The runs of one method on one problem."""
+
+    problem: str
+    method: str
+    #: A record of each run, with the columns of the other run files and four more.
+    runs: pd.DataFrame
+    #: The plotted runs.
+    bundle: Bundle
+    #: One of `entrant.KINDS`.
+    kind: str
+    #: The mean number of rows in a step, or NaN if a step yielded None.
+    rows_per_step: float
+    #: Whether the draws, two or more, were all the same system.
+    unvaried: bool
 
 
 class _Draws:
@@ -87,136 +94,59 @@ class _Draws:
         return problem
 
 
-class _Setup(NamedTuple):
-    """One case, with its solvers tried out and its first problem drawn."""
+class Contest:
+    """All the methods on one case. Making it draws the first problem, and tries each method out."""
 
-    case: Case
-    solvers: dict[str, Examined]
-    schedules: dict[str, runner.Schedule]
-    drawn: _Draws
-
-
-def run(
-    methods: Mapping[str, str | Function],
-    cases: Sequence[Case],
-    protocol: Protocol,
-    runs: int,
-    draws: int,
-    report: Callable[[str], object] = lambda text: None,
-    *,
-    criterion: Criterion = runner.RES,
-    give_up: bool = True,
-    save: Callable[[Results], object] | None = None,
-) -> Results:
-    """Time `runs` runs on one draw of each case, and then one run on each of `draws` draws.
-
-    `save` is given the results so far as each case ends. Without it a late error would lose them,
-    so then every case is tried out before the long wait begins.
-    """
-    runs, draws = inputs.as_count(runs, "runs"), inputs.as_count(draws, "draws")
-    if not runs + draws:
-        raise ValueError("runs and draws are both 0, so there is nothing to run")
-    give_up = give_up and protocol.tolerance > 0  # on a fixed budget every run is made
-    progress = Progress(report)
-    unused = {label: copied(method) for label, method in methods.items() if callable(method)}
-
-    def set_up(case: Case) -> _Setup:
+    def __init__(self, plan: Plan, case: Case, progress: Progress) -> None:
+        self.plan, self.case, self.progress = plan, case, progress
         progress.stage = "trial"
-        fresh = runner.fresh_draws(case, protocol.seed, draws)
-        drawn = _Draws(fresh.problem)
-        schedules = {}
-        if runs:
-            schedules["protocol"] = runner.one_draw(case, protocol.seed, runs)
-        if draws:
-            schedules["draws"] = fresh._replace(problem=drawn)
-        first = schedules["protocol" if runs else "draws"].problem(0)
-        solvers = {}
-        for label, method in methods.items():
-            solvers[label] = Examined(label, method, case, protocol.theta, progress, criterion)
-            solvers[label].unused = unused.get(label)
-            solvers[label].try_out(first, protocol)
-        return _Setup(case, solvers, schedules, drawn)
+        fresh = runner.fresh_draws(case, plan.protocol.seed, plan.draws)
+        self.drawn = _Draws(fresh.problem)
+        self.schedules = {}
+        if plan.runs:
+            self.schedules["protocol"] = runner.one_draw(case, plan.protocol.seed, plan.runs)
+        if plan.draws:
+            self.schedules["draws"] = fresh._replace(problem=self.drawn)
+        first = self.schedules["protocol" if plan.runs else "draws"].problem(0)
+        self.entrants = {label: plan.entrant(label, progress) for label in plan.methods}
+        with inputs.noting(f"on {case.title}"):
+            for entrant in self.entrants.values():
+                entrant.try_out(first, plan.protocol)
 
-    parts = []
-    with threadpool_limits(1):
-        ready = [] if save else [set_up(case) for case in progress.through(cases)]
-        for case in progress.through(cases):
-            setup = ready.pop(0) if ready else set_up(case)
-            part = _run_case(setup, protocol, criterion, give_up, progress)
-            parts.append(part._replace(asked={"runs": runs, "draws": draws}))
-            if save:
-                save(_joined(parts))
-    return _joined(parts)
+    def run(self) -> list[Series]:
+        """Make the runs on one draw, and then one run on each fresh draw."""
+        protocol = self.plan.protocol
+        give_up = self.plan.give_up and protocol.tolerance > 0  # a fixed budget makes every run
+        made: dict[str, list[tuple[str, int, runner.Run]]] = {label: [] for label in self.entrants}
+        with inputs.noting(f"on {self.case.title}"):
+            for name, schedule in self.schedules.items():
+                noun = "run" if name == "protocol" else "draw"
+                self.progress.stage = f"{noun} 1 of {schedule.rounds}"
+                patience = PATIENCE[name] if give_up else math.inf
+                for label, k, run in runner.run_rounds(
+                    self.entrants, schedule, protocol, patience=patience
+                ):
+                    self.progress.stage = f"{noun} {k + 2} of {schedule.rounds}"
+                    made[label].append((name, k, run))
+        return [self._series(label, runs) for label, runs in made.items()]
 
-
-def _run_case(
-    setup: _Setup, protocol: Protocol, criterion: Criterion, give_up: bool, progress: Progress
-) -> Results:
-    case, solvers, schedules, drawn = setup
-    bundles = {label: Bundle(protocol.tolerance) for label in solvers}
-    iterates: dict[str, list[Vector]] = {label: [] for label in solvers}
-    plotted = "draws" if "draws" in schedules else "protocol"
-    records = []
-    steps: Counter[str] = Counter()
-    rows: Counter[str] = Counter()
-    for name, schedule in schedules.items():
-        noun = "run" if name == "protocol" else "draw"
-        progress.stage = f"{noun} 1 of {schedule.rounds}"
-        patience = PATIENCE[name] if give_up else math.inf
-        for label, k, made in runner.run_rounds(solvers, schedule, protocol, patience=patience):
-            progress.stage = f"{noun} {k + 2} of {schedule.rounds}"
-            solvers[label].examining = False  # one whole run is enough
-            (record,) = labelled(case, name, "lean", [(label, k, made)])
-            values, seconds, tested_at, rows_so_far = made.history
-            untested = max(made.iterations - 1, 0) % criterion.every
-            resolved = not made.converged or untested <= _OVERSHOOT * made.iterations
-            records.append((*record, made.status, values[-1], made.timed_alone, resolved))
-            steps[label] += made.iterations
-            rows[label] += made.rows_used
-            if name == plotted:
-                bundles[label].add(values, seconds, tested_at, rows_so_far, made.diverged)
-                iterates[label].append(made.x)
-
-    def tabulated(view: Callable[[Bundle], dict[str, Vector]]) -> pd.DataFrame:
-        return pd.concat(
-            pd.DataFrame({"problem": case.title, "method": label} | view(bundle))
-            for label, bundle in bundles.items()
+    def _series(self, label: str, made: list[tuple[str, int, runner.Run]]) -> Series:
+        records = []
+        for name, k, run in made:
+            (record,) = labelled(self.case, name, "lean", [(label, k, run)])
+            untested = max(run.iterations - 1, 0) % self.plan.criterion.every
+            resolved = not run.converged or untested <= _OVERSHOOT * run.iterations
+            records.append((*record, run.status, run.history[0][-1], run.timed_alone, resolved))
+        runs = pd.DataFrame(records, columns=[*COLUMNS, "status", "res", "timed_alone", "resolved"])
+        plotted = [run for name, _, run in made if name == "draws" or not self.plan.draws]
+        kind, steps = self.entrants[label].kind, runs["iterations"].sum()
+        rows = sum(run.rows_used for _, _, run in made)
+        return Series(
+            problem=self.case.title,
+            method=label,
+            runs=runs,
+            bundle=Bundle(plotted, self.plan.protocol.tolerance),
+            kind=kind,
+            rows_per_step=rows / steps if steps and kind != "no row" else math.nan,
+            unvaried=self.drawn.compared and not self.drawn.varied,
         )
-
-    kinds, rows_per_step = {}, {}
-    for label, solver in solvers.items():
-        kinds[case.title, label] = solver.kind
-        known = solver.kind != "no row" and steps[label] > 0
-        rows_per_step[case.title, label] = rows[label] / steps[label] if known else math.nan
-    return Results(
-        runs=pd.DataFrame(records, columns=[*COLUMNS, "status", "res", "timed_alone", "resolved"]),
-        levels=tabulated(Bundle.by_level),
-        kinds=kinds,
-        histories=tabulated(Bundle.by_step),
-        protocol=protocol,
-        criterion=criterion,
-        rows_per_step=rows_per_step,
-        traces=tabulated(Bundle.traces),
-        x={(case.title, label): _stacked(found) for label, found in iterates.items()},
-        unvaried=(case.title,) if drawn.compared and not drawn.varied else (),
-    )
-
-
-def _stacked(vectors: Sequence[Vector]) -> Vector:
-    """Return the vectors as rows. Draws may differ in size, so a short one is filled with NaN."""
-    n = max(map(len, vectors))
-    return np.array([np.append(v, np.full(n - len(v), np.nan)) for v in vectors])
-
-
-def _joined(parts: Sequence[Results]) -> Results:
-    """Put the results on several cases together."""
-    return parts[0]._replace(
-        runs=pd.concat([part.runs for part in parts], ignore_index=True),
-        levels=pd.concat([part.levels for part in parts], ignore_index=True),
-        histories=pd.concat([part.histories for part in parts], ignore_index=True),
-        kinds={key: kind for part in parts for key, kind in part.kinds.items()},
-        rows_per_step={key: rows for part in parts for key, rows in part.rows_per_step.items()},
-        traces=pd.concat([part.traces for part in parts], ignore_index=True),
-        x={key: x for part in parts for key, x in part.x.items()},
-        unvaried=tuple(problem for part in parts for problem in part.unvaried),
-    )

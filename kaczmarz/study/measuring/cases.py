@@ -1,33 +1,22 @@
 """The problems of an experiment: a Gaussian shape or one matrix, and what is drawn from it."""
 
 import hashlib
-import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, diags_array
-from scipy.sparse.linalg import lsqr
+from scipy.sparse import csr_array
 
-from ... import theory
 from ...problems import collection, files
-from ...solver import inputs
-from ...solver.linalg import Matrix, Vector, is_sparse, norm
-from ...solver.system import row_sizes
+from ...solver.linalg import Matrix, Vector
 from . import published
 from .draws import book_problem, stream
 from .problem import Problem, Unsolved
-
-#: A sparse matrix of more places than this is made dense only if LSQR cannot find A†b.
-DENSIFIED = 10**6
-#: Rows whose sizes differ by more than this factor are scaled to one size before A†b is computed.
-UNEVEN = 1e4
-#: Where that cannot be done, rows or columns that differ by more than this factor get a warning.
-DOUBTFUL = 1e10
+from .solution import Pseudoinverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +60,16 @@ class Case:
                 digest.update(part[start : start + 2**14].astype(dtype).tobytes())
         return "sha256:" + digest.hexdigest()[:12]
 
+    @property
+    def identity(self) -> str:
+        """The fingerprint, with a digest of any b that the case holds."""
+        of_b = "" if self.b is None else hashlib.sha256(self.b.tobytes()).hexdigest()
+        return self.fingerprint + of_b
+
     @cached_property
-    def space(self) -> theory.RowSpace | None:
-        """The matrix's SVD, or None if it is too large."""
-        try:
-            return theory.row_space(self.matrix)
-        except theory.TooLarge:
-            return None
+    def solution(self) -> Pseudoinverse:
+        """The function that gives A†b for any b."""
+        return Pseudoinverse(self.matrix, self.title)
 
     def draw(self, seed: int, *labels: object) -> Problem:
         """Draw a consistent problem. A b that the case holds gives way to its part in A's range."""
@@ -91,65 +83,13 @@ class Case:
         x_star = self.solution(self.b)
         return Problem(A, A @ x_star, x_star)
 
-    def solution(self, b: Vector) -> Vector:
-        """Return A†b, with a warning if the scaling of A puts it in doubt.
-
-        Beside very large rows the others pass for rounding error, and would be ignored. Scaling
-        the equations cures that, and leaves the solutions of a consistent system as they are.
-        """
-        if _spread(self._row_sizes) > UNEVEN:
-            scales, even = self._with_even_rows
-            x_star = even.solution(scales * b)
-            if norm(scales * b - even.matrix @ x_star) <= 1e-10 * norm(scales * b):
-                return x_star
-        spread = max(_spread(self._row_sizes), _spread(self._column_sizes))
-        if spread > DOUBTFUL:
-            inputs.warn(
-                f"the rows or columns of {self.title} differ in size by a factor of {spread:.0e}, "
-                "so the computed A†b, and every RES, may be wrong. In `experiment`, "
-                'give the solution as Problem(A, b, x_star), or use measure="residual"'
-            )
-        return self._least_norm(b)
-
-    @cached_property
-    def _row_sizes(self) -> Vector:
-        return row_sizes(inputs.as_matrix(self.matrix))
-
-    @cached_property
-    def _column_sizes(self) -> Vector:
-        sizes = abs(self.matrix).max(axis=0)
-        return sizes.toarray().ravel() if is_sparse(sizes) else sizes
-
-    @cached_property
-    def _with_even_rows(self) -> tuple[Vector, "Case"]:
-        """The factors that bring the rows to one size, and the case with its rows so scaled."""
-        sizes = self._row_sizes
-        scales = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
-        scaled = diags_array(scales, format="csr") @ self.matrix
-        return scales, Case(self.name, self.shape, self.source, scaled, label=self.label)
-
-    def _least_norm(self, b: Vector) -> Vector:
-        """Return A†b: by the SVD, or by LSQR if A is too large for that or is large and sparse."""
-        A = self.matrix
-        spared = is_sparse(A) and math.prod(self.shape) > DENSIFIED and "space" not in vars(self)
-        if spared or self.space is None:
-            sizes = abs(A).max(), norm(b) or 1  # LSQR's tests assume sizes near 1
-            limits = {"atol": 1e-14, "btol": 1e-14, "conlim": 0, "iter_lim": 20_000}
-            x_star, stop = lsqr(A / sizes[0], b / sizes[1], **limits)[:2]
-            if stop != 7:
-                return x_star * (sizes[1] / sizes[0])
-        if self.space is None:
-            raise ValueError(
-                f"RES needs A†b, but {self.title} is too large for an SVD "
-                "and too ill-conditioned for 20,000 steps of LSQR. In `experiment`, "
-                'give the solution as Problem(A, b, x_star), or use measure="residual"'
-            )
-        return self.space.solve(b)
-
     def properties(self) -> dict[str, object]:
-        """Return shape, density in per cent, rank, and σ_max over the least positive σ."""
+        """Return shape, density in per cent, rank, and σ_max over the least positive σ.
+
+        The last two are NaN if the matrix is too large, or too badly scaled, for its SVD to tell.
+        """
         m, n = self.shape
-        space = self.space
+        space = None if self.solution.hides_rank else self.solution.space
         return {
             "problem": self.name,
             "source": self.source,
@@ -161,12 +101,6 @@ class Case:
         }
 
 
-def _spread(sizes: Vector) -> float:
-    """Return the largest of some sizes over the smallest that is not zero."""
-    positive = sizes[sizes > 0]
-    return float(positive.max()) / float(positive.min()) if len(positive) else 1.0
-
-
 def case(name: str) -> Case:
     """Return a Gaussian shape such as "1000x50", or a matrix of the collection."""
     if shape := re.fullmatch(r"([1-9]\d*)x([1-9]\d*)", name):
@@ -176,15 +110,26 @@ def case(name: str) -> Case:
     return Case(found.name, found.matrix.shape, source, found.matrix)
 
 
-def file_or_case(name: str, request: files.Request | None = None) -> Case:
-    """Return the matrix in the file of this name if there is one, and else `case(name)`."""
+def supplied(name: str, of_A: files.Request, of_b: files.Request, rhs: str = "") -> Case:
+    """Return the system in the file of this name if there is one, and else `case(name)`.
+
+    Its b is the one in the file `rhs`, or else the one that the matrix's file holds, if any.
+    """
     if Path(name).is_file():
-        A = files.read(name, request) if request else files.read_matrix(name)
-        return Case(Path(name).name, A.shape, "file", A)
+        A, b = files.read_both(name, rhs or None, of_A, of_b)
+        if not abs(A).max():
+            raise ValueError(f"{Path(name).name} is zero, so there is nothing to study")
+        return Case(Path(name).name, A.shape, "file", A, b)
     try:
-        return case(name)
+        found = case(name)
     except (ValueError, collection.MatrixUnavailable) as error:
         raise ValueError(f"there is no file {name!r}, and as a name: {error}") from error
+    if not rhs:
+        return found
+    b = files.read(rhs, of_b)
+    if len(b) != found.shape[0]:
+        raise ValueError(f"{rhs} has {len(b)} entries, but {name} has {found.shape[0]} rows")
+    return replace(found, b=b, source="file")
 
 
 def gather(names: Iterable[str]) -> tuple[list[Case], dict[str, str]]:

@@ -37,20 +37,8 @@ class Problem:
             raise ValueError("RES is the error against x_star, but this problem has none")
         return (norm(x - self.x_star) / norm(self.x_star)) ** 2
 
-    # What follows lets a problem stand where a named tuple (A, b, x_star) is expected.
-
     def __iter__(self) -> Iterator[Any]:
         return iter((self.A, self.b, self.x_star))
-
-    def __len__(self) -> int:
-        return 3
-
-    def __getitem__(self, index: int | slice) -> Any:
-        return (self.A, self.b, self.x_star)[index]
-
-    def _replace(self, **changes: Any) -> "Problem":
-        parts = {"A": self.A, "b": self.b, "x_star": self.x_star, "x0": self.x0}
-        return Problem(**(parts | changes))
 
 
 class Unsolved(Problem):

@@ -84,6 +84,9 @@ class Test:
         self.met = bool(distance <= math.sqrt(self.tolerance) * self.unit)
         return self.met or not distance < self.reach / EPS
 
+    def confirm(self) -> None:
+        """At the end of a run, refuse a measure that is not a function of x. Ours are."""
+
     def astray(self, x: Vector) -> bool:
         """Whether a run that has failed, and ends at x, has diverged."""
         return not self.distance(x) <= ASTRAY * self.reach
@@ -147,6 +150,15 @@ class _FunctionTest(_ResidualTest):
             where = "at the start" if len(self.values) == 1 else "for an x that has not diverged"
             raise ValueError(f"the measure returned NaN {where}: return a number, or infinity")
         return self.met or lost
+
+    def confirm(self) -> None:
+        again = self._call(shifted(self.system.x0.copy(), self.system.x_exponent))
+        if not math.isclose(self.values[0], again):
+            raise ValueError(
+                f"the measure gave two values for the same x, {self.values[0]:g} before a run and "
+                f"{again:g} after it. It must depend on x and the problem alone, and not on "
+                "random numbers or a method's inner state"
+            )
 
     def _call(self, x: Vector) -> float:
         with inputs.noting("raised by the measure, which is called as measure(x, problem)"):

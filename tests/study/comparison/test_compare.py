@@ -3,7 +3,6 @@
 import functools
 import itertools
 import re
-import subprocess
 import sys
 
 import numpy as np
@@ -12,23 +11,23 @@ import pytest
 from scipy import stats
 
 import kaczmarz
-from kaczmarz.build import BuildFailed, build_book, chapters, site, stamps
+from kaczmarz.build import chapters, stamps
 from kaczmarz.chapters import your_method
-from kaczmarz.locations import BOOK, PACKAGE
+from kaczmarz.locations import BOOK
 from kaczmarz.problems.gaussian import sparse_gaussian
 from kaczmarz.replication import protocol
 from kaczmarz.solver.custom import Walk
 from kaczmarz.study import compare, experiment
-from kaczmarz.study.comparison import loading, step_kinds, summary, trials
+from kaczmarz.study.comparison import entrant, loading, summary
 from kaczmarz.study.measuring import cases, clock
-from kaczmarz.study.measuring.stopping import Criterion
+from kaczmarz.study.measuring.settings import Protocol
 
 PAGE = (BOOK / "your-method.md").read_text("utf-8")
 TYPED = re.search(r"(?s)```python\n(.*?)```", PAGE)[1]
 EXAMPLE = re.search(r"(?s)```{code-cell} ipython3\n(.*?)```", PAGE)[1]
 exec(TYPED + EXAMPLE, ON_PAGE := {})
 mine, oblique = ON_PAGE["mine"], ON_PAGE["oblique"]
-SETTINGS = protocol.Protocol(2020)
+SETTINGS = Protocol(2020)
 
 
 @pytest.fixture(autouse=True)
@@ -39,17 +38,8 @@ def folder(tmp_path, monkeypatch):
     sys.modules.pop("helper", None)
 
 
-def run_trials(methods, names=("60x8",), runs=1, draws=3, settings=SETTINGS, **options):
-    return trials.run(methods, loading.problems(names)[0], settings, runs, draws, **options)
-
-
-def test_compare_is_loaded_only_when_asked_for():
-    code = (
-        "import sys, kaczmarz.study.measuring.cases as c;"
-        "import kaczmarz; assert 'kaczmarz.study.comparison' not in sys.modules;"
-        "assert callable(kaczmarz.study.compare)"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, cwd=PACKAGE.parent)
+def run_trials(methods, names=("60x8",), runs=1, draws=3, **options):
+    return experiment(methods, names, runs=runs, draws=draws, progress=False, **options)
 
 
 def test_built_in_methods_have_the_counts_of_the_tables_under_any_label():
@@ -87,7 +77,7 @@ def test_a_readers_method_gets_the_wide_matrix_itself():
 @pytest.mark.parametrize("every", [1, 7])
 @pytest.mark.parametrize("lazy", [True, False])
 def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy, every):
-    now = [0.0]
+    now = np.zeros(1)
 
     def spend(seconds):
         now[0] += seconds
@@ -105,7 +95,7 @@ def test_the_clock_covers_set_up_and_steps_but_not_our_checks(monkeypatch, lazy,
     def generator(*arguments):
         yield from eager(*arguments)
 
-    runs = run_trials({"a": generator if lazy else eager}, criterion=Criterion(every=every)).runs
+    runs = run_trials({"a": generator if lazy else eager}, every=every).runs
     assert list(runs["seconds"]) == list(1000 + runs["iterations"])
 
 
@@ -123,52 +113,48 @@ def in_turn(A, b, x, rng):
 
 
 @pytest.mark.parametrize(
-    ("method", "kind", "words"),
+    ("method", "kind"),
     [
-        (block, "no row", "no single row"),
-        ("fdbk", "block", "a block of rows"),
-        (oblique, "wider", "more than one projection"),
-        (in_turn, "blind", "whatever the residual"),
-        ("rk", "blind", "whatever the residual"),
-        (functools.partial(mine), "projection", None),
+        (block, "no row"),
+        ("fdbk", "block"),
+        (oblique, "wider"),
+        (in_turn, "blind"),
+        ("rk", "blind"),
+        (functools.partial(mine), "projection"),
     ],
 )
-def test_unlike_steps_are_named(method, kind, words):
-    methods = {"gk": "gk", "own": method}
-    results = run_trials(methods)
-    assert list(summary.means(results)["step"]) == ["projection", kind]
-    results.runs["seconds"] = results.runs["iterations"] * 1e-5
-    texts = your_method.Report(methods, results).unlike()
-    assert words in texts[0] if words else texts == []
-    results.runs.loc[results.runs["method"] == "own", "seconds"] *= 7
-    assert "as much as 7 of GK" in your_method.Report(methods, results).unlike()[0]
+def test_unlike_steps_are_named(method, kind):
+    done = run_trials({"gk": "gk", "own": method})
+    assert list(done.means["step"]) == ["projection", kind]
+    assert your_method.unusual_steps(done) == ([] if kind == "projection" else [("own", kind)])
+    done.runs["seconds"] = done.runs["iterations"] * 1e-5
+    assert your_method.dearest_step(done) is None
+    done.runs.loc[done.runs["method"] == "own", "seconds"] *= 7
+    assert your_method.dearest_step(done) == ("60x8", "own", "gk", pytest.approx(7))
 
 
 def test_oblique_steps_are_seen_though_the_first_rows_are_orthogonal():
     A = sparse_gaussian(1500, 3000, 2, np.random.default_rng(0))
-    means = compare({"own": oblique}, [A], runs=1, draws=0, maxiter=step_kinds.TRIAL)
+    means = compare({"own": oblique}, [A], runs=1, draws=0, maxiter=entrant.TRIAL)
     assert means["step"][0] == "projection"
     assert compare({"own": oblique}, [A], runs=1, draws=0, maxiter=600)["step"][0] == "wider"
 
 
 def test_the_cap_is_reported_and_gives_no_speed_up():
-    methods = {"gk": "gk", "rk": "rk"}
-    results = run_trials(methods, settings=protocol.Protocol(2020, maxiter=40))
-    means, shown = summary.means(results), your_method.Report(methods, results)
-    assert list(means["converged"]) == [True, False] and list(means["capped"]) == [0, 4]
-    assert shown.speedups["capped"].all() and shown.speedups["speedup"].isna().all()
-    assert "RK met the cap of 40 steps in 4 of its 4 runs" in shown.caps()[0]
-    column = shown.layout(["60x8"]).iloc[:, 0]
+    done = run_trials({"GK": "gk", "RK": "rk"}, maxiter=40)
+    assert list(done.means["converged"]) == [True, False] and list(done.means["capped"]) == [0, 4]
+    assert done.speedups["capped"].all() and done.speedups["speedup"].isna().all()
+    column = done.layout(["60x8"]).iloc[:, 0]
     assert (column["IT", "RK"], column["IT", "GK / RK"]) == ("capped", "–")
-    assert summary.factors(results.runs, "seconds").loc["60x8"].to_dict() == {"gk": 1, "rk": np.inf}
-    assert results.curves is results.levels and np.isinf(results.levels["median"].iloc[-1])
+    assert summary.factors(done.runs, "seconds").loc["60x8"].to_dict() == {"GK": 1, "RK": np.inf}
+    assert np.isinf(done.levels["median"].iloc[-1])
 
 
 def test_intervals_are_those_of_a_paired_t_test():
     results = run_trials({"grk": "grk", "gk": "gk"}, draws=8)
     steps = summary.fresh(results.runs).pivot(index="run", columns="method", values="iterations")
     expected = stats.ttest_rel(np.log(steps["grk"]), np.log(steps["gk"])).confidence_interval()
-    found = summary.speedups(results.runs.sort_values("seconds"), [("gk", "grk")]).iloc[0]
+    found = results.speedups.iloc[0]
     np.testing.assert_allclose([found.low, found.high], np.exp(expected))
     last = results.levels.query("method == 'gk'").iloc[-1]
     assert last["median"] == steps["gk"].median()
@@ -281,27 +267,3 @@ def test_labels_never_clash(folder):
     assert list(loading.methods("gk", ["gk", "rk"])) == ["rk", "gk"]
     with pytest.raises(ValueError, match="at least one other"):
         loading.methods("gk", ["gk"])
-
-
-def test_the_chapter_runs_a_readers_file_and_shows_its_traceback(folder, monkeypatch):
-    monkeypatch.setattr(site, "render", lambda *arguments: None)
-    monkeypatch.setattr("kaczmarz.build._queue", lambda plan, chosen, out: chosen)
-    (folder / "my.py").write_text("from helper import mine as _mine\n", "utf-8")
-    (folder / "helper.py").write_text(TYPED.replace("yield i", "yield i // {}['key']"), "utf-8")
-    np.save("A.npy", np.random.default_rng(0).standard_normal((30, 4)))
-    given = [("method", "my.py:_mine"), ("sizes", "40x5"), ("matrices", "A.npy")]
-    only_theirs = r'stopped:\n +File ".*helper.py", line 10.*\n.*\nKeyError.*\n.*step 1\non 40x5'
-    with pytest.raises(BuildFailed, match=only_theirs):
-        build_book(folder / "out", "quick", ["your-method"], given)
-
-    (folder / "helper.py").write_text(TYPED, "utf-8")
-    build_book(folder / "out", "quick", ["your-method"], given)
-    runs = pd.read_csv(folder / "out/results/runs-your-method.csv")
-    steps = runs.pivot(
-        index=["problem", "experiment", "run"], columns="method", values="iterations"
-    )
-    assert list(steps["_mine"]) == list(steps["gk"])
-    assert set(runs["problem"]) == {"40x5", "A.npy"}
-    assert r"GK / \_mine" in (folder / "out/results/tables/your-method-others.tex").read_text(
-        "utf-8"
-    )

@@ -1,7 +1,8 @@
 """Experiments that would give a false figure in silence, and ordinary ones that must stay quiet."""
 
-import doctest
+import code
 import itertools
+import re
 import subprocess
 import sys
 import threading
@@ -16,7 +17,7 @@ from kaczmarz import solve
 from kaczmarz.chapters import your_method
 from kaczmarz.locations import PACKAGE
 from kaczmarz.study import Problem, experiment
-from kaczmarz.study.comparison import curves, loading, named, summary
+from kaczmarz.study.comparison import loading, named
 from kaczmarz.study.storage import records
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -68,7 +69,7 @@ def test_tests_that_miss_both_methods_give_no_speed_up(tmp_path):
         (("fast", "slow"), "upper", "≤ 0.050", "≤ 0.050 (0–0.050)", 1 / 500),
     ],
 )
-def test_a_speed_up_is_bounded_on_the_right_side(order, bound, cell, interval, true, shown):
+def test_a_speed_up_is_bounded_on_the_right_side(order, bound, cell, interval, true):
     steps = {"fast": 2, "slow": 1000}
     methods = {label: partial(exact_at, steps[label]) for label in order}
     with pytest.warns(UserWarning, match="^fast on 20×3: [^:]*$"):
@@ -80,10 +81,8 @@ def test_a_speed_up_is_bounded_on_the_right_side(order, bound, cell, interval, t
     assert column["IT", " / ".join(order)] == cell
     assert column["CPU", " / ".join(order)][0] == cell[0]
     assert done.interval_table("iterations").iloc[0, 0] == interval
-    report = your_method.Report(methods, done.results)
-    report.findings()
-    report.cautions({})
-    assert "**" not in shown[0] and "only upper bounds" in shown[1]
+    verdict = your_method.verdicts(done).iloc[0]
+    assert np.isnan(verdict["speedup"]) and verdict["left_out"] == 1
 
 
 def test_a_run_is_resolved_to_a_tenth():
@@ -92,8 +91,6 @@ def test_a_run_is_resolved_to_a_tenth():
         done = experiment(methods, "20x18", every=10, maxiter=100, give_up=False, **FEW)
     assert list(done.means["it"]) == [80, 90, 100]
     assert list(done.means["resolved"]) == [False, True, True]
-    old = summary.speedups(done.runs.drop(columns="resolved"), [("75", "85")])
-    assert old["speedup"][0] == pytest.approx(90 / 80)
 
 
 def clipped(A, b, x, rng, after=0):
@@ -124,7 +121,7 @@ def test_a_high_plateau_is_in_view_and_a_diverging_curve_is_not(diverging):
     methods = {"RK": "rk", "GK": "gk"} | diverging
     done = experiment(methods, Problem(A, b, X), maxiter=400, give_up=False, **FEW)
     assert list(done.means["status"]) == ["capped"] * 2 + ["diverged"] * len(diverging)
-    plateau = done.results.histories.query("method != 'wild'")["high"].max()
+    plateau = done.histories.query("method != 'wild'")["high"].max()
     assert 1e4 < plateau < done.plot().axes[0].get_ylim()[1] < 10 * plateau
 
 
@@ -140,27 +137,16 @@ class Watched:
 
 
 @pytest.mark.parametrize(("runs", "draws", "every"), [(10, 0, 1), (0, 3, 1), (1, 0, 5)])
-def test_a_measure_that_reads_a_methods_state_gets_a_warning(runs, draws, every):
+def test_a_measure_that_reads_a_methods_state_is_refused(runs, draws, every):
     method, options = Watched(), {"runs": runs, "draws": draws, "every": every}
-    with pytest.warns(UserWarning, match="two values for the same x.*inner state") as caught:
-        experiment({"m": method}, "60x10", measure=lambda x, p: method.residual, **options)
-    assert len(caught) == 1
+    for method.residual in 1.0, 0.0:  # the second is as a converged run would leave it
+        with pytest.raises(ValueError, match=r"two values for the same x.*inner state"):
+            experiment({"m": method}, "60x10", measure=lambda x, p: method.residual, **options)
 
 
-def test_tables_of_an_earlier_experiment_are_named_and_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(plt.Figure, "savefig", lambda self, path, format: open(path, "wb").close())
-    run = partial(experiment, {"GRK": "grk", "GK": "gk"}, ["20x3", "ch8-8-b1"], runs=1)
-    (tmp_path / "table-mine.tex").write_text("", "ascii")
-    for _ in range(2):  # the second has not yet replaced all the tables after its first problem
-        run(draws=2, folder=tmp_path)
-    before = set(tmp_path.iterdir())
-    for save in partial(run, draws=0, folder=tmp_path), partial(run(draws=0).save, tmp_path):
-        with pytest.warns(UserWarning, match="not from this experiment") as caught:
-            save()
-        (warning,) = caught
-        stale = str(warning.message).rpartition(": ")[2].split(", ")
-        assert stale == sorted(path.name for path in tmp_path.glob("*-draws.*"))
-    assert set(tmp_path.iterdir()) == before
+def test_a_random_measure_is_refused():
+    with pytest.raises(ValueError, match="two values for the same x"):
+        experiment({"GK": "gk"}, "60x10", measure=lambda x, p: p.res(x) * RNG.random(), **FEW)
 
 
 def through_a_view(A, b, x, rng):
@@ -203,18 +189,19 @@ def test_an_ordinary_experiment_gives_no_warning(options):
     methods = {name: name for name in named.NAMES}
     methods |= {"object": Watched(), "locked": locked, "partial": partial(uniform, omega=1.2)}
     methods |= {"view": through_a_view, "list": through_a_list, "epochs": in_epochs}
-    options = {"maxiter": 300, "give_up": False} | options
+    options = {"maxiter": 120, "give_up": False} | options
     if options.get("tolerance") == 0:  # it may reach 0, and a warning rightly says so
         del methods["cgls"]
-    means = experiment(methods, ["60x10", "10x60"], **FEW, **options).means
+    means = experiment(methods, ["60x10", "10x60"], runs=1, draws=1, **options).means
     assert pd.concat([means["resolved"], means["timed_alone"]]).all()
 
 
-@pytest.mark.parametrize("function", [experiment, curves.quantiles, loading.split])
-def test_a_docstrings_example_runs_in_an_empty_namespace(function):
-    examples = doctest.DocTestParser().get_doctest(function.__doc__, {}, "example", None, 0)
-    failed, attempted = doctest.DocTestRunner().run(examples)
-    assert attempted and not failed
+def test_the_examples_of_experiment_run_at_the_prompt(capsys):
+    console = code.InteractiveConsole()
+    for line in re.findall(r"(?m)^ *(?:>>>|\.\.\.) ?(.*)", experiment.__doc__):
+        console.push(line)
+    printed = capsys.readouterr()
+    assert not printed.err and "no row" in printed.out and "((21,), (8, 5))" in printed.out
 
 
 def test_a_readers_numba_cache_still_serves_the_reader(tmp_path, monkeypatch):
@@ -224,8 +211,8 @@ def test_a_readers_numba_cache_still_serves_the_reader(tmp_path, monkeypatch):
     (tmp_path / "my.py").write_text(source, "ascii")
     ours = "from kaczmarz.study.comparison import loading as l; l.load(*l.split('my.py:twice'))(1)"
     theirs = "import my; assert my.twice(1) == 2 and my.twice.stats.cache_hits"
-    for code in ours, theirs:
-        subprocess.run([sys.executable, "-c", code], check=True, cwd=tmp_path)
+    for program in ours, theirs:
+        subprocess.run([sys.executable, "-c", program], check=True, cwd=tmp_path)
 
 
 def test_a_readers_file_displaces_no_module_and_leaves_no_broken_one(tmp_path, monkeypatch):

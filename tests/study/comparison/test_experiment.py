@@ -12,7 +12,7 @@ from scipy import io, sparse
 from kaczmarz import theory
 from kaczmarz.study import compare, experiment
 from kaczmarz.study.comparison import loading
-from kaczmarz.study.measuring import cases, progress
+from kaczmarz.study.measuring import progress, solution
 from kaczmarz.study.storage import records
 
 RNG = np.random.default_rng(0)
@@ -116,21 +116,22 @@ def test_a_large_sparse_matrix_is_not_made_dense(monkeypatch, scale):
 
 
 def test_the_svd_steps_in_where_lsqr_gives_up(monkeypatch):
-    monkeypatch.setattr(cases, "DENSIFIED", 0)
-    monkeypatch.setattr(cases, "lsqr", lambda *given, **options: (None, 7))
+    monkeypatch.setattr(solution, "DENSIFIED", 0)
+    monkeypatch.setattr(solution, "lsqr", lambda *given, **options: (None, 7))
     (case,), _ = loading.problems((sparse.csr_array(A), B))
     np.testing.assert_allclose(case.draw(0).x_star, np.linalg.lstsq(A, B)[0])
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_stored_b_is_ignored_with_a_warning(tmp_path):
+def test_a_files_own_b_is_used(tmp_path):
     for folder, content in {"with": {"A": A, "b": B}, "without": {"A": A}}.items():
         (tmp_path / folder).mkdir()
         io.savemat(tmp_path / folder / "p.mat", content)
-    with pytest.warns(UserWarning, match="p.mat also holds a b.*read_vector") as caught:
-        stored = compare({"GK": "gk"}, [tmp_path / "with/p.mat"], **ONCE)
-    assert caught[0].filename == __file__
-    assert stored["it"].equals(compare({"GK": "gk"}, [tmp_path / "without/p.mat"], **ONCE)["it"])
+    done = experiment({"direct": direct}, {"p": tmp_path / "with/p.mat"}, runs=1, draws=2)
+    np.testing.assert_allclose(done.x["p", "direct"], [np.linalg.lstsq(A, B)[0]] * 2)
+    assert set(done.runs["source"]) == {"file"}
+    with pytest.raises(ValueError, match="two matrices are called p"):
+        loading.problems([tmp_path / "with/p.mat", tmp_path / "without/p.mat"])
 
 
 def test_problems_may_stand_in_a_python_file(tmp_path, monkeypatch):
@@ -201,7 +202,7 @@ def test_with_an_even_number_of_draws_the_median_curve_has_no_flat_tail(draws):
 def test_everything_is_saved_under_the_readers_labels(sweep, tmp_path):
     before = plt.get_fignums(), dict(plt.rcParams)
     written = sweep.save(tmp_path / "new")
-    assert sorted(written) == sorted((tmp_path / "new").iterdir())
+    assert sorted(written) == sorted((tmp_path / "new").glob("[!.]*"))
     assert (plt.get_fignums(), dict(plt.rcParams)) == before
     assert [path.read_bytes()[:4] for path in written if path.suffix == ".pdf"] == [b"%PDF"] * 3
     assert list(records.read(tmp_path / "new/runs.csv")["status"]) == list(sweep.runs["status"])
@@ -239,8 +240,7 @@ def test_a_readers_method_sees_a_tiny_b_as_it_is():
 
 
 @pytest.mark.parametrize("drawn", [False, True])
-def test_a_pandas_pair_in_another_order_gets_the_solvers_warning(drawn):
+def test_a_pandas_pair_in_another_order_is_refused(drawn):
     pair = pd.DataFrame([[2, 0], [0, 4]], index=["p", "q"]), pd.Series({"q": 8, "p": 2})
-    with pytest.warns(UserWarning, match="indexes differ") as caught:
+    with pytest.raises(ValueError, match=r"problem 'problem 1'.*(label|index)"):
         experiment({"GK": "gk"}, [(lambda rng: pair) if drawn else pair], **ONCE)
-    assert caught[0].filename == __file__

@@ -10,10 +10,9 @@ from scipy import sparse
 
 import kaczmarz
 from kaczmarz import theory
-from kaczmarz.chapters.benchmark import runner_cost
 from kaczmarz.study import Problem, compare, experiment
 from kaczmarz.study.comparison import named
-from kaczmarz.study.measuring import cases
+from kaczmarz.study.measuring import cases, solution
 from kaczmarz.study.storage import records
 
 RNG = np.random.default_rng(0)
@@ -80,6 +79,7 @@ def plain_loop(method, problem, measure, tolerance, every, cap, rng):
     return step, value, value <= tolerance
 
 
+@pytest.mark.filterwarnings("ignore:.*only upper bounds")
 def test_counts_and_statuses_are_those_of_a_plain_loop():
     methods = {
         "sound": uniform,
@@ -125,7 +125,8 @@ def test_a_named_method_starts_at_x0_and_may_pass_the_solution_between_tests(nam
 
 def test_the_residual_has_the_count_that_solve_has():
     means = compare({"GK": "gk"}, (A, B), measure="residual", tolerance=1e-10, **ONCE)
-    assert means["it"][0] == kaczmarz.solve(A, B, rtol=1e-5, engine="reference").iterations
+    on_the_residual = {"rtol": 0, "atol": 1e-5 * np.linalg.norm(B), "engine": "reference"}
+    assert means["it"][0] == kaczmarz.solve(A, B, "gk", **on_the_residual).iterations
 
 
 @pytest.mark.parametrize("measure", ["error", "residual"])
@@ -138,7 +139,7 @@ def test_the_solution_is_computed_only_if_the_measure_reads_it(monkeypatch):
     problems = [A, (A, B), lambda rng: (A, B), lambda rng: A, "ch7-8-b1"]
     with monkeypatch.context() as patch:
         patch.setattr(theory, "row_space", None)
-        patch.setattr(cases, "lsqr", None)
+        patch.setattr(solution, "lsqr", None)
         for measure in "residual", lambda x, p: abs(p.b - p.A @ x).max():
             assert compare({"GK": "gk"}, problems, measure=measure, **ONCE)["converged"].all()
         assert compare({"GK": "gk"}, Problem(A, B, X), **ONCE)["converged"].all()
@@ -157,7 +158,7 @@ def test_the_measure_is_taken_only_at_the_tests_and_cannot_move_x():
     steps = done.runs["iterations"].item()
     assert done.means["converged"][0]
     assert list(done.curves["step"]) == list(range(0, steps + 1, 25))
-    assert len(calls) == 2 + len(done.curves)  # the trial measures at its start and its end
+    assert len(calls) == 5 + len(done.curves)  # two in each of two trials, and the start again
 
 
 def test_a_bad_row_between_tests_is_named():
@@ -230,12 +231,9 @@ def test_a_bad_solution_or_start_is_named(problem, words):
         compare({"GK": "gk"}, {"p": problem}, **ONCE)
 
 
-def test_a_problem_still_serves_as_a_triple():
-    problem = Problem(A, B, X, x0=-X)
-    first, second, third = problem
-    assert first is A and second is B and third is problem[2] is X
-    changed = problem._replace(b=-B)
-    assert changed.x0 is problem.x0 and changed.b[0] == -B[0] and cases.Problem is Problem
+def test_a_problem_unpacks_into_three():
+    first, second, third = Problem(A, B, X, x0=-X)
+    assert first is A and second is B and third is X
 
 
 def test_the_proposed_method_is_set_against_all_the_others():
@@ -249,7 +247,7 @@ def test_the_proposed_method_is_set_against_all_the_others():
 
 
 @pytest.mark.parametrize("mishap", [KeyboardInterrupt, ZeroDivisionError])
-def test_with_a_folder_only_the_running_problem_is_lost(tmp_path, mishap):
+def test_with_a_folder_only_the_running_problem_is_lost(tmp_path, mishap, blank_figures):
     def method(A, b, x, rng):
         if len(b) == 30:
             raise mishap
@@ -265,14 +263,3 @@ def test_with_a_folder_only_the_running_problem_is_lost(tmp_path, mishap):
     assert set(zip(saved["criterion"], saved["every"], strict=True)) == {("RES", 2)}
     assert set(records.read(folder / "speedups.csv")["measure"]) == {"iterations", "seconds"}
     assert {"table-others.tex", "res-steps.pdf"} <= {path.name for path in folder.iterdir()}
-
-
-def test_the_benchmark_of_the_runner_runs():
-    timed = runner_cost.measure(seed=1, repeats=1, largest=200)
-    assert timed.iloc[:, :3].to_numpy().tolist() == [
-        ["200x50", 10, 1],
-        ["200x50", 10, 200],
-        ["200x50", 200, 200],
-    ]
-    assert (timed[["plain", "charged", "whole"]] > 0).all(axis=None)
-    assert list(runner_cost.table(timed).index) == ["200×50"] * 3

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kaczmarz.chapters import your_method
 from kaczmarz.study import Problem, experiment
 from kaczmarz.study.measuring import cases
 from kaczmarz.study.storage import records
@@ -84,7 +83,7 @@ def test_a_run_that_ends_within_its_budget_is_named():
     assert table["p"]["mean final RES", "m"] == f"{lost} of 9 diverged"
     assert table["I"]["IT", "GK"] == "40.0 (9 of 9 reached 0)"
     assert np.isinf(done.traces.query("problem == 'p' and step == 9")["res"]).sum() == lost
-    band = done.results.histories.query("problem == 'p' and method == 'm'")
+    band = done.histories.query("problem == 'p' and method == 'm'")
     assert list(np.isinf(band["high"])) == list(band["step"] >= 9)
 
 
@@ -105,7 +104,7 @@ def test_memory_does_not_grow_with_the_steps(method, every):
 def test_thinning_loses_no_first_step_to_a_level():
     done = experiment({"m": blocks}, Problem(A, A @ X, X), runs=0, draws=1, tolerance=1e-25)
     _, errors, _ = plain_loop(Problem(A, A @ X, X), 0, done.runs["iterations"].item())
-    levels = done.results.levels
+    levels = done.levels
     assert len(done.traces) < len(errors)
     assert list(levels["median"]) == [(errors <= level).argmax() for level in levels["res"]]
 
@@ -123,7 +122,7 @@ def test_what_is_left_out_is_said_everywhere(tmp_path):
     with pytest.warns(UserWarning, match=f"^{said}.*give_up=False"):
         done = experiment(
             {"RK": "rk", "CG": "cgls"},
-            {"p": NOISY._replace(x_star=None)},
+            {"p": (A, NOISY.b)},
             runs=4,
             draws=50,
             maxiter=30,
@@ -148,7 +147,7 @@ def test_the_median_has_one_definition_when_every_second_draw_stalls(draws):
         return A, A @ X + next(noise) * rng.standard_normal(40)
 
     done = experiment({"RK": "rk"}, problem, runs=0, draws=draws, maxiter=300, give_up=False)
-    end = done.results.histories.iloc[-1]
+    end = done.histories.iloc[-1]
     assert (end["step"], end["res"]) == (300, pytest.approx(done.runs["res"].median()))
     assert (done.curves["res"].iloc[-1] <= 1e-6) == (draws % 2 == 1)
 
@@ -163,7 +162,7 @@ def test_the_band_has_no_floor_and_follows_the_longest_run(measure):
     assert axes.collections[0].get_paths()[0].vertices[:, 0].max() == steps.max() > steps.median()
 
 
-def test_each_table_says_what_it_averages_and_one_has_all_the_problems(tmp_path):
+def test_each_table_says_what_it_averages_and_one_has_all_the_problems(tmp_path, blank_figures):
     names = ["30x4", "ch7-8-b1", "20x4"]
     done = experiment({"GRK": "grk", "GK": "gk"}, names, runs=1, draws=3, progress=False)
     done.save(tmp_path)
@@ -205,16 +204,3 @@ def test_counts_may_be_written_as_floats_but_there_must_be_a_run():
     assert runs[0]["res"].equals(runs[1]["res"])
     with pytest.raises(ValueError, match="runs and draws are both 0"):
         experiment({"RK": "rk"}, "9x3", runs=0, draws=0)
-
-
-def test_the_chapter_shows_a_fixed_budget_without_runs(shown):
-    methods = {"gk": "gk", "rk": "rk"}
-    done = experiment(methods, {"p": NOISY}, runs=0, draws=2, tolerance=0, maxiter=20)
-    report = your_method.Report(methods, done.results)
-    report.cautions({})
-    report.tables()
-    report.draw_tables()
-    report.intervals()
-    page = "".join(shown)
-    assert page.count("mean final RES") == 1 and "met the cap" not in page
-    assert "none on a fixed budget" in page

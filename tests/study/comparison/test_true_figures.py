@@ -10,7 +10,6 @@ from scipy import sparse
 
 from kaczmarz.study import Problem, compare, experiment
 from kaczmarz.study.comparison import summary
-from kaczmarz.study.measuring import cases
 
 ONCE = {"runs": 1, "draws": 0}
 
@@ -118,32 +117,6 @@ def test_a_method_that_sometimes_diverges_has_no_speed_up(runs, draws, where):
     assert done.speedups["speedup"].isna().all()
     assert done.interval_table("iterations")["over RK"].item().startswith("new diverged (")
     assert summary.factors(done.runs, "iterations")["new"].item() == np.inf
-
-
-def uneven_rows():
-    rng = np.random.default_rng(0)
-    A, x = rng.standard_normal((200, 20)), rng.standard_normal(20)
-    A[:5] *= 1e14
-    return A, x
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("form", ["matrix", "pair", "sparse", "by LSQR"])
-def test_very_large_rows_do_not_truncate_the_solution(form, monkeypatch):
-    A, x = uneven_rows()
-    if form == "by LSQR":
-        monkeypatch.setattr(cases, "DENSIFIED", 0)
-    problem = {"matrix": A, "pair": (A, A @ x)}.get(form, (sparse.csr_array(A), A @ x))
-    means = compare({"MWRK": "mwrk", "CGLS": "cgls"}, [problem], maxiter=60, **ONCE)
-    assert means["status"][0] == "converged" and 30 < means["it"][0] < 50
-    assert means["it"][1] > 20
-
-
-def test_a_solution_that_scaling_cannot_save_gets_a_warning():
-    A, x = uneven_rows()
-    for problem in (A, A @ x + 1), (A[:40].T, np.ones(20)):  # noise, and very large columns
-        with pytest.warns(UserWarning, match=r"differ in size.*Problem\(A, b, x_star\)"):
-            compare({"MWRK": "mwrk"}, [problem], maxiter=5, **ONCE)
 
 
 @pytest.mark.filterwarnings("ignore:CG on .*only upper bounds")

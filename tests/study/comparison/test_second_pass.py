@@ -1,17 +1,18 @@
 """The second, timed pass of a run, on a pretended machine whose costs the tests set."""
 
 import itertools
-from functools import partial
+from functools import lru_cache, partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 from kaczmarz.study import experiment
-from kaczmarz.study.measuring import clock
+from kaczmarz.study.measuring import cases, clock
 
 pytestmark = pytest.mark.filterwarnings("error")
 SOME = {"runs": 1, "draws": 2, "progress": False}
+A = np.random.default_rng(0).standard_normal((60, 8))
 
 
 class Machine:
@@ -55,31 +56,87 @@ def test_a_measure_does_not_slow_the_steps(machine, every):
     assert done.means["timed_alone"].all()
 
 
-def test_a_set_up_that_the_method_caches_is_charged(machine):
-    seen = set()
+KEPT = {}
+LATEST = None
+
+
+def in_a_global(set_up, A):
+    if A.tobytes() not in KEPT:
+        KEPT[A.tobytes()] = set_up()
+
+
+def by_shape(set_up, A):
+    if A.shape not in KEPT:
+        KEPT[A.shape] = set_up()
+
+
+def only_once(set_up, A):
+    global LATEST
+    if LATEST is None:
+        LATEST = set_up()
+
+
+def in_a_default(set_up, A, kept=[]):  # noqa: B006
+    kept[:] = kept or [set_up()]
+
+
+def in_an_attribute(set_up, A):
+    if not hasattr(in_an_attribute, "kept"):
+        in_an_attribute.kept = set_up()
+
+
+def in_a_closure():
+    kept = None
+
+    def keep(set_up, A):
+        nonlocal kept
+        kept = kept or set_up()
+
+    return keep
+
+
+@lru_cache
+def remembered(machine, entries):
+    machine.now += 500
+
+
+@pytest.mark.parametrize(
+    ("keep", "step", "every"),
+    [
+        (in_a_global, 0, 1),
+        (in_a_global, 30, 1),
+        (in_a_global, 0, 1000),
+        (by_shape, 0, 1),
+        (only_once, 30, 1),
+        (in_a_default, 0, 1),
+        (in_an_attribute, 0, 1),
+        (in_a_closure(), 0, 1),
+    ],
+)
+def test_every_run_on_one_matrix_pays_for_what_a_function_caches(machine, keep, step, every):
+    def set_up():
+        machine.now += 500
+        return True
 
     def caching(A, b, x, rng):
-        machine.now += 0 if A.tobytes() in seen else 500
-        seen.add(A.tobytes())
-        yield from machine.method(A, b, x, rng)
-
-    last = experiment({"m": caching}, "40x8", **SOME).runs.iloc[-1]
-    assert last["seconds"] == 500 + last["iterations"]
-
-
-def test_work_that_the_second_pass_is_spared_later_is_charged_with_a_warning(machine):
-    seen = set()
-
-    def caching(A, b, x, rng):
-        for step, i in enumerate(machine.method(A, b, x, rng)):
-            if step == 30 and A.tobytes() not in seen:
-                seen.add(A.tobytes())
-                machine.now += 5000
+        for k, i in enumerate(machine.method(A, b, x, rng)):
+            if k == step:
+                keep(set_up, A)
             yield i
 
-    with pytest.warns(UserWarning, match="did not repeat"):
-        runs = experiment({"m": caching}, "40x8", **SOME).runs
-    assert list(runs["seconds"]) == list(5000 + runs["iterations"])
+    budget = {"tolerance": 0, "maxiter": 40, "every": every}
+    done = experiment({"m": caching}, A, runs=3, draws=2, **budget)
+    assert set(done.runs["seconds"]) == {540}
+
+
+def test_a_cache_that_no_copy_empties_misses_even_in_a_second_experiment(machine):
+    def caching(A, b, x, rng):
+        remembered(machine, A.tobytes())
+        yield from machine.method(A, b, x, rng)
+
+    for _ in range(2):
+        runs = experiment({"m": caching}, A, **SOME).runs
+        assert list(runs["seconds"]) == list(500 + runs["iterations"])
 
 
 class Caching:
@@ -108,37 +165,17 @@ def test_every_run_pays_for_what_an_object_caches(machine, form, every):
     assert method.done == {0, 5, 25}  # the reader's own object has run too
 
 
-@pytest.mark.parametrize("pauses", [{2}, {1, 3}, {1, 2, 3, 4}])
-def test_a_little_spared_work_counts_only_if_it_recurs(machine, pauses):
-    seen = {}
-
-    def method(A, b, x, rng):
-        pause = A.tobytes() not in seen and len(seen) in pauses
-        seen[A.tobytes()] = True
-        for step, i in enumerate(machine.method(A, b, x, rng)):
-            machine.now += 0.1 * (pause and step == 9) - 1  # the steps themselves take no time
-            yield i
-
-    run = partial(experiment, {"m": method}, "40x8", runs=0, draws=5)
-    if len(pauses) < 4:
-        assert run().means["timed_alone"].all()
-    else:
-        with pytest.warns(UserWarning, match="did not repeat its work"):
-            assert not run().means["timed_alone"].any()
-
-
 @pytest.mark.parametrize("fault", ["own random numbers", "an error"])
 def test_a_method_that_does_not_repeat_itself_is_timed_as_it_ran(machine, fault):
-    own, started = np.random.default_rng(0), set()
+    own = np.random.default_rng(0)
 
     def method(A, b, x, rng):
         if fault == "own random numbers":
             return machine.method(A, b, x, own)
-        state = str(rng.bit_generator.state)
-        steps = 25 if state in started else None  # enough for a trial, but not for a run
-        started.add(state)
-        return (i for i in itertools.islice(machine.method(A, b, x, rng), steps))
+        given = any(np.array_equal(A, seen) for seen in drawn)
+        return (i for i in itertools.islice(machine.method(A, b, x, rng), None if given else 5))
 
+    drawn = [cases.case("40x8").draw(2020, *labels).A for labels in ((), (0,), (1,))]
     methods = {"sound": machine.method, "m": method}
     with pytest.warns(UserWarning, match="^m on 40×8: did not repeat.*from rng") as caught:
         done = experiment(methods, "40x8", measure=machine.measure, **SOME)
@@ -155,9 +192,14 @@ def test_a_method_that_does_not_repeat_itself_is_timed_as_it_ran(machine, fault)
     plt.close("all")
 
 
-def test_tests_that_are_far_apart_need_no_second_pass(machine):
-    budget = {"tolerance": 0, "maxiter": 3100, "every": 1500}
-    plain = {"m": lambda *arguments: machine.method(*arguments)}
-    done = experiment(plain, "60x50", runs=1, draws=0, progress=False, **budget)
-    assert list(done.traces["step"]) == list(done.traces["seconds"]) == [0, 1500, 3000, 3100]
-    assert machine.now == 3100 + 2 * 20  # the run, and two trials
+def test_a_method_that_starts_from_its_last_answer_is_marked(machine):
+    last = np.zeros(8)
+
+    def warm(A, b, x, rng):
+        x[:] = last
+        for i in machine.method(A, b, x, rng):
+            last[:] = x
+            yield i
+
+    with pytest.warns(UserWarning, match="did not repeat"):
+        assert not experiment({"m": warm}, A, **SOME).means["timed_alone"].any()
