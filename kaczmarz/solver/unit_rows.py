@@ -98,6 +98,7 @@ class UnitRows:
         """
         system = self.system
         first = self._run_on_a_copy(task, enough, engine)
+        del self.A  # frees the copy
         done, tell = first.iterations, task.progress
         stopped = first.status is Status.STOPPED
         rest = task._replace(
