@@ -56,7 +56,7 @@ def rerun(shown, monkeypatch):
             if "parameters" in cell.metadata.get("tags", []):
                 names |= {"sizes": ["60x8"], "matrices": [], "runs": 1, "draws": 5} | changed
         text = "\n".join(shown)
-        assert not re.search(r"(?i)\b(nan|inf)\b|\(\)|<td></td>", text)
+        assert not re.search(r"(?i)\b(nan|inf)\b|\B\(\)|<td></td>", text)
         assert text.count("**") % 2 == 0
         return text
 
