@@ -131,8 +131,8 @@ def experiment(
     without looking at A, is not charged.
 
     A method should take all its random numbers from `rng`, and no step should depend on an earlier
-    call. If it does not repeat its first steps, or fails in the second pass, the times are those of
-    the first. A warning then says so, and the tables mark them.
+    call. If it does not repeat its first steps, or fails in the second pass, it is charged the
+    longer of the two passes. A warning then says so, and the tables mark its times.
 
     The protocol is that of [E1]_. FDBK is due to [E2]_, and REK to [E3]_.
 

@@ -49,7 +49,7 @@ class Entrant(Stepping):
         self.unused, self.progress = unused, progress
         #: The last of the `KINDS` of step that it was seen to take.
         self.kind = KINDS[0]
-        #: Whether the same random numbers lead it to the same x, so that a second pass can time it.
+        #: Whether the same random numbers lead it to the same x.
         self.repeats = True
         #: Whether each move is held against its row, which costs as much as a copy of x.
         self.examining = True
@@ -92,9 +92,10 @@ class Entrant(Stepping):
             test.confirm()
             self.examining = False  # one whole run is enough
             values, seconds, steps, rows = run.history
-            if self.repeats and run.iterations:
+            if run.iterations:
                 try:
-                    seconds = np.append(0, self._time(test.system, steps, same_rng))
+                    alone = np.append(0, self._time(test.system, steps, same_rng))
+                    seconds = alone if self.repeats else np.maximum(alone, seconds)
                 except Exception:  # the first pass raised nothing, so this one did not repeat it
                     self.repeats = False
         history = values, seconds, steps, rows

@@ -192,6 +192,18 @@ def test_a_method_that_does_not_repeat_itself_is_timed_as_it_ran(machine, fault)
     plt.close("all")
 
 
+def test_a_method_with_its_own_random_numbers_pays_for_its_cache_too(machine):
+    own = np.random.default_rng(0)
+
+    def caching(A, b, x, rng):
+        remembered(machine, A.tobytes())
+        yield from machine.method(A, b, x, own)
+
+    with pytest.warns(UserWarning, match="did not repeat"):
+        runs = experiment({"m": caching}, A, **SOME).runs
+    assert list(runs["seconds"]) == list(500 + runs["iterations"])
+
+
 def test_a_method_that_starts_from_its_last_answer_is_marked(machine):
     last = np.zeros(8)
 
