@@ -17,7 +17,7 @@ def step_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:
     0.875
     """
     tied = np.asarray(tied)
-    return _factor(lam, m, k, tied.size * tied.sum())
+    return weighted_factor(lam, m, k, tied.size * tied.sum())
 
 
 def sharp_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:
@@ -27,10 +27,11 @@ def sharp_factor(lam: float, m: int, k: int, tied: ArrayLike) -> float:
     >>> sharp_factor(1.0, m=2, k=0, tied=[1.0, 1.0])
     0.5
     """
-    return _factor(lam, m, k, np.asarray(tied).min())
+    return weighted_factor(lam, m, k, np.asarray(tied).min())
 
 
-def _factor(lam: float, m: int, k: int, weight: float) -> float:
+def weighted_factor(lam: float, m: int, k: int, weight: float) -> float:
+    """Return the factor of step k, given the weight of R_k that the bound divides by."""
     rows = m - 1 if k else m
     # A single equation is solved by the first step, so nothing is left for a later one.
     return float(1 - lam / (weight * rows)) if rows else 0.0
@@ -43,8 +44,8 @@ def k_step_bounds(lam: float, m: int, set_sizes: Vector, set_norms_sq: Vector) -
     """
     if len(set_sizes) == 0:
         return np.ones(1)
-    first = _factor(lam, m, 0, set_sizes[0] * set_norms_sq[0])
-    later = _factor(lam, m, 1, set_sizes.max() * set_norms_sq.max())
+    first = weighted_factor(lam, m, 0, set_sizes[0] * set_norms_sq[0])
+    later = weighted_factor(lam, m, 1, set_sizes.max() * set_norms_sq.max())
     return np.append(1.0, first * later ** np.arange(len(set_sizes)))
 
 

@@ -1,8 +1,7 @@
 """Run GK in floating point and compare every step with Theorem 1."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from ..solver import inputs, reference
 from ..solver.linalg import EPS, Vector, abs_sq, norm, shifted
 from ..solver.system import System, prepare
-from . import bounds
+from .bounds import k_step_bounds, weighted_factor
 from .spectrum import RowSpace, row_space, small_matrix
 
 #: The run stops once the error is within this factor of the rounding level η.
@@ -53,7 +52,7 @@ class Theorem1Check:
     #: The three factors whose product is a step of GK's real over guaranteed decrease. "dynamic
     #: range" is p ‖r_k‖∞² / ‖r_k‖², with p = m at the first step and m − 1 later; "Rayleigh
     #: quotient" is ‖A e_k‖² / (λ ‖e_k‖²); "ties" is ``|R_k| · Σ‖A_i‖² / min ‖A_i‖²`` over R_k.
-    slack_factors: dict[str, np.ndarray] = field(default_factory=dict)
+    slack_factors: dict[str, np.ndarray]
 
     @property
     def steps(self) -> int:
@@ -125,46 +124,36 @@ def check_theorem1(
 
     x = system.x0.copy()
     walk = _walk(system, x, rule)
-    errors = [norm(x - x_star) ** 2]
-    log: dict[str, list[Any]] = defaultdict(list)
-    slack = []
+    errors = [norm(x - x_star)]
+    log = []
     r = system.b - system.A @ x
     while True:
-        k = len(errors) - 1
-        error = np.sqrt(errors[-1])
-        eta = rounding_level(k)
+        eta = rounding_level(len(log))
         ends = {
-            "tolerance": errors[-1] <= res_tol * errors[0],
-            "rounding level": error <= CLEARANCE * eta,
-            "maxiter": k == maxiter,
+            "tolerance": errors[-1] ** 2 <= res_tol * errors[0] ** 2,
+            "rounding level": errors[-1] <= CLEARANCE * eta,
+            "maxiter": len(log) == maxiter,
         }
         if any(ends.values()):
             break
-        before, r_sq = x.copy(), abs_sq(r)
+        x_before, r_before = x.copy(), r
         i, R, r = next(walk)
         assert r is not None
-        tied, residual_sq = norms_sq[R], r_sq.sum()
-        dynamic_range = (m - 1 if k else m) * r_sq.max() / residual_sq
-        quotient = residual_sq / (lam * errors[-1]) if lam else np.inf
-        slack.append((dynamic_range, quotient, len(R) * tied.sum() / tied.min()))
-        errors.append(norm(x - x_star) ** 2)
-        log["row"].append(i)
-        log["set size"].append(len(R))
-        log["set norms"].append(tied.sum())
-        log["step factor"].append(bounds.step_factor(lam, m, k, tied))
-        log["sharp factor"].append(bounds.sharp_factor(lam, m, k, tied))
-        log["allowance"].append(4 * eta * error)
-        log["move"].append(norm(x - before) ** 2)
-        log["row missed"].append(abs(r[i]) > eta * np.sqrt(norms_sq[i]))
+        tied = norms_sq[R].tolist()
+        residuals = abs(r_before[R[0]]), norm(r_before), abs(r[i])
+        log.append((i, len(R), sum(tied), min(tied), *residuals, norm(x - x_before), eta))
+        errors.append(norm(x - x_star))
 
-    sizes = np.array(log["set size"], float)
-    sums = np.array(log["set norms"])
-    step = np.array(log["step factor"])
-    sharp = np.array(log["sharp factor"])
-    allowed = np.array(log["allowance"])
-    moves_sq = np.array(log["move"])
-    E = np.array(errors)
-    k_step = E[0] * bounds.k_step_bounds(lam, m, sizes, sums)
+    rows, sizes, sums, shortest, largest, residual, left, moves, etas = np.reshape(log, (-1, 9)).T
+    rows, E = rows.astype(int), np.square(errors)
+    step = np.array([weighted_factor(lam, m, k, weight) for k, weight in enumerate(sizes * sums)])
+    sharp = np.array([weighted_factor(lam, m, k, weight) for k, weight in enumerate(shortest)])
+    allowed = 4 * etas * errors[:-1]
+    unmet = np.where(np.arange(len(rows)) == 0, m, m - 1)
+    with np.errstate(divide="ignore"):  # a strength of zero guarantees nothing
+        quotients = residual**2 / (lam * E[:-1])
+    slack = unmet * (largest / residual) ** 2, quotients, sizes * sums / shortest
+    k_step = E[0] * k_step_bounds(lam, m, sizes, sums)
     carried = np.zeros(len(E))  # earlier allowances shrink with the bound
     for k in range(len(step)):
         carried[k + 1] = max(step[k], 0) * carried[k] + allowed[k]
@@ -174,8 +163,8 @@ def check_theorem1(
         "later steps": broken[1:],
         "k steps": k_step + carried < E,
         "sharper": E[1:] > sharp * E[:-1] + allowed,
-        "pythagoras": np.abs(E[:-1] - E[1:] - moves_sq) > allowed,
-        "last row": np.array(log["row missed"]),
+        "pythagoras": np.abs(E[:-1] - E[1:] - moves**2) > allowed,
+        "last row": left > etas * np.sqrt(norms_sq[rows]),
     }
     # The powers of two that bring squares of x, and of A, back to the caller's scale.
     squared_x = 2 * system.x_exponent
@@ -187,14 +176,14 @@ def check_theorem1(
         sharp_factors=sharp,
         k_step_bounds=shifted(k_step, squared_x),
         allowances=shifted(allowed, squared_x),
-        rows=system.rows[np.array(log["row"], int)],
+        rows=system.rows[rows],
         set_sizes=sizes.astype(int),
         lambda_min=float(lambda_min),
         alpha=int(sizes.max(initial=0)),
         beta=float(beta),
         violations={name: int(steps.sum()) for name, steps in violations.items()},
         stopped=next(reason for reason, reached in ends.items() if reached),
-        slack_factors=dict(zip(SLACK_FACTORS, np.reshape(slack, (-1, 3)).T, strict=True)),
+        slack_factors=dict(zip(SLACK_FACTORS, slack, strict=True)),
     )
 
 

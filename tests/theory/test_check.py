@@ -104,7 +104,7 @@ def test_the_exact_check_refuses_to_fill_in_a_large_matrix():
 def test_it_checks_the_steps_that_solve_takes(make_system):
     A, b = make_system("sparse", complex_data=True)
     check = check_theorem1(A, b)
-    rows = solve(A, b, rtol=0, maxiter=check.steps, trace=True).trace.rows
+    rows = solve(A, b, "gk", rtol=0, maxiter=check.steps, trace=True).trace.rows
     assert check.rows.tolist() == rows.tolist()
 
 
