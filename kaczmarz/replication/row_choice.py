@@ -1,4 +1,4 @@
-"""Which rows the three rules choose, and what scaling the rows does to them."""
+"""Which rows the three rules choose."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,11 +10,12 @@ from ..solver.linalg import Vector, abs_sq
 from ..solver.system import System, prepare
 from ..study.measuring import runner
 from ..study.measuring.cases import Case, stream
+from ..study.measuring.draws import in_row_space
 from ..study.measuring.progress import counted
 from ..study.measuring.published import METHODS
 from ..study.measuring.settings import Protocol
 from ..study.rendering import plots, style
-from .rescaling import scaled
+from .scaled_bounds import Ledger
 
 #: What the census adds up over the steps of a run. A step's length is in units of the longest.
 _TALLIED = ("steps", "longest", "first_largest", "tied", "candidates", "length")
@@ -49,12 +50,14 @@ def _steps(
 
 def _tally(
     system: System, method: str, protocol: Protocol, rng: np.random.Generator
-) -> dict[str, float]:
-    """Count the steps of one run that are of each kind, and add up their lengths and set sizes."""
+) -> tuple[dict[str, float], Vector]:
+    """Return what the census adds up over the steps of one run, and the rows that it took."""
+    rows = []
     tally: dict[str, float] = dict.fromkeys(_TALLIED, 0)
     for r, step in _steps(system, method, protocol, rng):
         r_sq = abs_sq(r)
         distances_sq = r_sq / system.norms_sq
+        rows.append(step.row)
         tally["steps"] += 1
         tally["candidates"] += len(step.candidates)
         tally["length"] += np.sqrt(distances_sq[step.row] / distances_sq.max())
@@ -64,18 +67,23 @@ def _tally(
             tally["first_largest"] += 1
         if len(step.candidates) > 1:
             tally["tied"] += 1
-    return tally
+    return tally, system.rows[rows]
 
 
-def census(cases: Sequence[Case], protocol: Protocol) -> pd.DataFrame:
+def census(cases: Sequence[Case], protocol: Protocol, ledger: Ledger) -> pd.DataFrame:
     """Count, for each case and method, the steps that are the longest, or the largest residual."""
     records = []
     for case in counted(cases):
         problem = case.draw(protocol.seed)
+        if case.is_wide_gaussian:
+            problem = in_row_space(problem)
+        ledger.begin("census", case.name, case.fingerprint, problem)
         system = prepare(problem.A, problem.b, x_star=problem.x_star)
         labels = {"problem": case.name, "fingerprint": case.fingerprint, "table": case.table}
         for method in METHODS:
-            tally = _tally(system, method, protocol, stream(protocol.seed, case.name, method, 0))
+            rng = stream(protocol.seed, case.name, method, 0)
+            tally, rows = _tally(system, method, protocol, rng)
+            ledger.check(method, 0.0, problem, rows)
             records.append({**labels, "method": method, "m": case.shape[0], **tally})
     columns = ["problem", "fingerprint", "table", "method", "m", *_TALLIED]
     return pd.DataFrame(records, columns=columns)
@@ -93,33 +101,3 @@ def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
             size = 1.5 if method == "gk" else 3
             axes.plot(trace.set_sizes, **style.dots(method, label=label, markersize=size))
         axes.set(yscale="log", xlabel="step")
-
-
-def scaling(case: Case, protocol: Protocol, decades: Sequence[float], draws: int) -> pd.DataFrame:
-    """Multiply each equation by a random factor, and count steps and changes of path."""
-    schedule = runner.fresh_draws(case, protocol.seed, draws)
-    records = []
-    for draw in range(draws):
-        plain = schedule.problem(draw)
-        for method in METHODS:
-            paths = {}
-            for spread in dict.fromkeys([0.0, *decades]):
-                problem = scaled(plain, case.name, protocol.seed, draw, spread)
-                rng = schedule.rng(protocol.seed, method, draw)
-                run, trace = runner.traced(method, problem, protocol, rng)
-                paths[spread] = trace.rows
-                same = np.array_equal(paths[spread], paths[0.0])
-                records.append(
-                    (case.name, method, spread, draw, run.iterations, run.converged, same)
-                )
-    columns = ["problem", "method", "decades", "run", "iterations", "converged", "same_path"]
-    return pd.DataFrame(records, columns=columns)
-
-
-def plot_scaling(records: pd.DataFrame) -> None:
-    """Plot steps against the spread of the row scales: the median and the middle 80% of draws."""
-    figure, (axes,) = style.panels()
-    for method, runs in records.groupby("method", sort=False):
-        plots.band(axes, runs, "decades", method)
-    axes.set(ylim=(0, None), xlabel="spread of the factors, in powers of ten", ylabel="steps")
-    style.legend(figure)
