@@ -8,13 +8,11 @@ import pandas as pd
 from ..solver import reference
 from ..solver.linalg import Vector, abs_sq
 from ..solver.system import System, prepare
-from ..study.measuring import runner
 from ..study.measuring.cases import Case, stream
 from ..study.measuring.draws import in_row_space
 from ..study.measuring.progress import counted
 from ..study.measuring.published import METHODS
 from ..study.measuring.settings import Protocol
-from ..study.rendering import plots, style
 from .scaled_bounds import Ledger
 
 #: What the census adds up over the steps of a run. A step's length is in units of the longest.
@@ -87,17 +85,3 @@ def census(cases: Sequence[Case], protocol: Protocol, ledger: Ledger) -> pd.Data
             records.append({**labels, "method": method, "m": case.shape[0], **tally})
     columns = ["problem", "fingerprint", "table", "method", "m", *_TALLIED]
     return pd.DataFrame(records, columns=columns)
-
-
-def plot_set_sizes(cases: Sequence[Case], protocol: Protocol) -> None:
-    """Plot the size of each method's candidate set along one run of that method."""
-    named = [(case.name, case) for case in cases]
-    for axes, case in plots.each(named, "rows in the set", sharey=True):
-        problem = case.draw(protocol.seed)
-        for method, letter in zip(METHODS, "UVR", strict=True):
-            rng = stream(protocol.seed, case.name, method, 0)
-            _, trace = runner.traced(method, problem, protocol, rng, engine="reference")
-            label = rf"$|\mathcal{{{letter}}}_k|$, {style.NAMES[method]}"
-            size = 1.5 if method == "gk" else 3
-            axes.plot(trace.set_sizes, **style.dots(method, label=label, markersize=size))
-        axes.set(yscale="log", xlabel="step")

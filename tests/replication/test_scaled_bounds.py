@@ -9,6 +9,7 @@ import pytest
 from kaczmarz import theory
 from kaczmarz.replication import row_choice, scaled_bounds
 from kaczmarz.replication.findings import scaling
+from kaczmarz.replication.scale import HOLDS, NOT_REPRODUCED, UNDECIDED
 from kaczmarz.replication.scaled_bounds import Ledger
 from kaczmarz.study.measuring import cases
 from kaczmarz.study.measuring.settings import Protocol
@@ -70,17 +71,17 @@ def verdicts():
 
 
 def test_both_checks_can_fail(monkeypatch):
-    assert verdicts() == ("holds", "holds")
+    assert verdicts() == (HOLDS, HOLDS)
     monkeypatch.setattr(scaled_bounds, "loss", lambda method, A: 1.0)
-    assert verdicts() == ("fails", "holds")
+    assert verdicts() == (NOT_REPRODUCED, HOLDS)
     check = theory.check_theorem1
     monkeypatch.setattr(theory, "check_theorem1", lambda *a, **k: check(*a, **k, strength=50))
-    assert verdicts() == ("fails", "fails")
+    assert verdicts() == (NOT_REPRODUCED, NOT_REPRODUCED)
 
 
 @pytest.mark.parametrize(("steps", "undecided"), [(9, 1), (0, 0)])
 def test_too_little_evidence_is_no_verdict(steps, undecided):
     found = {"steps": steps, "violations": 0, "undecided": undecided, "least_slack": 0.999}
     checks = pd.DataFrame([found | {"decades": 1.0, "kind": "tall", "unevenness": 10}])
-    assert scaling.of_bound(checks)["bound_verdict"] == "cannot tell"
-    assert scaling.of_theorem(checks)["scaled_theorem_verdict"] == "cannot tell"
+    assert scaling.of_bound(checks)["bound_verdict"] == UNDECIDED
+    assert scaling.of_theorem(checks)["scaled_theorem_verdict"] == UNDECIDED

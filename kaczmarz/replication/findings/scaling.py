@@ -6,17 +6,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ...study.measuring.settings import Protocol
-from ...study.rendering.numbers import Text, Values, in_words, joined, number, row
+from ...study.rendering.numbers import Text, Values, between, in_words, joined, number, row
 from ...study.rendering.page import listed
 from ...study.rendering.style import NAMES, title
 from .. import scaled_rows
+from ..scale import HOLDS, NOT_REPRODUCED, UNDECIDED
 from ..scaled_bounds import CHECKED_STEPS
 from ..scaled_rows import KINDS
 
 #: The result files that these findings rest on.
 RESULTS = ("scaled-rows", "scaled-stops", "scaled-bound", "theorem-scaled", "zigzag")
-#: The outcomes of the check of a bound.
-HOLDS, FAILS, UNDECIDED = "holds", "fails", "cannot tell"
 #: A run follows a closed form if its RES is within this share of it at every step.
 CLOSE = 1e-6
 
@@ -103,7 +102,7 @@ def of_stops(runs: pd.DataFrame, stops: pd.DataFrame) -> Values:
             values[f"{kind}_ratio_to_{test}"] = _range(found["factor"], found["top"])
         for method in ("gk", "rgrk"):
             left = errors.loc[(errors["kind"] == kind) & (errors["method"] == method), "error"]
-            values[f"{kind}_{method}_error"] = _between(_error(left.min()), _error(left.max()))
+            values[f"{kind}_{method}_error"] = between(_error(left.min()), _error(left.max()))
         ranked = leads["res"][leads["res"]["kind"] == kind].sort_values("factor").index
         for problem in ranked[[0, -1]].unique() if len(ranked) else ():
             ratios = (row(lead, problem) for lead in leads.values())
@@ -127,7 +126,7 @@ def _gk_over_rgrk(runs: pd.DataFrame) -> pd.DataFrame:
 def of_bound(checks: pd.DataFrame) -> Values:
     """Return what follows from the checks of the bound on unit rows."""
     steps, violations, undecided = checks[["steps", "violations", "undecided"]].sum()
-    verdict = FAILS if violations else UNDECIDED if undecided or not steps else HOLDS
+    verdict = NOT_REPRODUCED if violations else UNDECIDED if undecided or not steps else HOLDS
     return Values(
         bound_verdict=verdict,
         bound_holds=verdict == HOLDS,
@@ -142,7 +141,7 @@ def of_theorem(checks: pd.DataFrame) -> Values:
     """Return what follows from the checks of Theorem 1 on scaled systems."""
     scaled, plain = checks.query("decades > 0"), checks.query("decades == 0 and kind == 'sparse'")
     slack = scaled["least_slack"].min()
-    verdict = FAILS if scaled["violations"].any() else HOLDS if slack >= 1 else UNDECIDED
+    verdict = NOT_REPRODUCED if scaled["violations"].any() else HOLDS if slack >= 1 else UNDECIDED
     return Values(
         sparse_unevenness=number(plain["unevenness"].max(), 1),
         scaled_theorem_verdict=verdict,
@@ -167,26 +166,9 @@ def of_zigzag(runs: pd.DataFrame) -> Values:
         zigzag_follows_formula=bool(runs["misfit"].max() < CLOSE),
         zigzag_misfit=f"{runs['misfit'].max():.0e}",
         zigzag_steps=number(gk["iterations"].sum()),
-        zigzag_control=number(gk["control"].sum()),
+        zigzag_control=number(gk["control"].sum()) if gk["control"].any() else None,
         table_of_zigzag=[[f"{p:g}", *line] for p, *line in table.itertuples()],
     )
-
-
-def summary(values: Values) -> str:
-    """Say what scaling does to GK, and to its rivals."""
-    sentences = [
-        "We multiplied the equations of each problem by random factors.",
-        values["mild_spread"] != values["widest_spread"]
-        and "With factors spread over {mild_spread}, GK's steps grow by a median factor of "
-        "{mild_growth}.",
-        "With factors spread over {widest_spread}, GK's steps grow by a median factor of "
-        "{widest_growth}.",
-        "At that spread a run of GK reaches the cap of {scaled_cap} steps on {scaled_capped} of "
-        "the {scaled_problems} problems.",
-        "The median growth on a problem, at any spread, is {grk_growth_range} for GRK, and "
-        "{rgrk_growth_range} for RGRK.",
-    ]
-    return values.sentences(sentences)
 
 
 def _line(growth: pd.DataFrame, variant: str, method: str, decades: float) -> list[Text]:
@@ -212,19 +194,15 @@ def _error(error: float) -> Text:
     return number(error, max(2, -math.floor(math.log10(error))) if error > 0 else 0)
 
 
-def _between(least: Text, most: Text) -> Text:
-    return least if least == most else joined("{} to {}", least, most)
-
-
 def _cell(found: pd.Series) -> Text:
     median, *ends = (_factor(found[x], found[f"{x}_top"], "≥") for x in ("median", "min", "max"))
-    return median if ends[0] == ends[1] else joined("{} ({})", median, _between(*ends))
+    return median if ends[0] == ends[1] else joined("{} ({})", median, between(*ends))
 
 
 def _range(factors: pd.Series, tops: pd.Series, digits: int = 1) -> Text:
     """Give the least and the greatest of some factors."""
     least = _factor(factors.min(), tops.min(), "at least", digits)
-    return _between(least, _factor(factors.max(), tops.max(), "at least", digits))
+    return between(least, _factor(factors.max(), tops.max(), "at least", digits))
 
 
 def _over_problems(cells: pd.DataFrame) -> Text:
