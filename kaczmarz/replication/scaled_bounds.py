@@ -91,7 +91,8 @@ def whole_runs(
     schedule = runner.fresh_draws(case, protocol.seed, draws)
     records = []
     for k in range(draws):
-        plain, paths = schedule.problem(k), {}
+        plain = schedule.problem(k)
+        paths: dict[str, Vector] = {}
         ledger.begin("whole runs", case.name, case.fingerprint, plain)
         for spread in sorted({0.0, *decades}):
             problem = scaled(plain, case.name, protocol.seed, k, spread)

@@ -125,7 +125,7 @@ def check_theorem1(
     x = system.x0.copy()
     walk = _walk(system, x, rule)
     errors = [norm(x - x_star)]
-    log = []
+    log: list[tuple[Any, ...]] = []
     r = system.b - system.A @ x
     while True:
         eta = rounding_level(len(log))

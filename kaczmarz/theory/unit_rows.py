@@ -40,7 +40,7 @@ class UnitRows:
         lengths = np.sqrt(row_norms_sq(A))
         #: Zero rows stay in their places, so that the others keep their numbers.
         self.A = (A.toarray() if is_sparse(A) else A) / np.where(lengths > 0, lengths, 1)[:, None]
-        self.m = np.count_nonzero(lengths)
+        self.m = int(np.count_nonzero(lengths))
         space = row_space(self.A)
         self.lambda_min = space.sigma[-1] ** 2
         self.condition = space.sigma[0] / space.sigma[-1]
