@@ -10,11 +10,18 @@ from pathlib import Path
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which replaces `path` if the block succeeds."""
-    target = Path(path)
+    """Yield a scratch path, which replaces `path` if the block succeeds.
+
+    An existing file keeps its permissions, and a symbolic link goes on pointing to it.
+    """
+    target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
+        if target.exists():
+            scratch.touch(0o600)  # the contents may be private
         yield scratch
+        if target.exists():
+            shutil.copymode(target, scratch)
         os.replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
