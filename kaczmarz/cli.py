@@ -16,15 +16,14 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
-from . import METHODS, Result, Status, __version__, cli_files, lstsq, solve
-from .solver import inputs
+from . import METHODS, Status, __version__, cli_files, lstsq, solve
+from .solver import advice, inputs
 from .solver.methods import LEAST_SQUARES
 
 _BOOK_MODULES = (
@@ -35,9 +34,9 @@ _BOOK_MODULES = (
     "pandas",
     "matplotlib",
     "typst",
+    "filelock",
+    "check_jsonschema",
 )
-#: The methods that favour large rows, and neglect small ones.
-_SCALE_DEPENDENT = ("gk", "gk-random", "rk", "skm")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -62,9 +61,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("solve", _solve)
     add("A_FILE", help="the matrix: .mtx, .mat, .npy, .npz, .rua, .tar.gz, .csv or text")
-    add("B_FILE", nargs="?", help="the right-hand side; without it, b = A z for a random z")
-    add("--least-squares", action="store_true", help="minimize |b - Ax|, with ggs or grcd")
-    add("--method", choices=[*METHODS, *LEAST_SQUARES], help="the rule (gk, or ggs)")
+    add("B_FILE", nargs="?", help="the right-hand side; without it, A_FILE's own, or a random one")
+    add("--least-squares", action="store_true", help="minimize |b - Ax|, with auto, ggs or grcd")
+    add("--method", choices=["auto", *METHODS, *LEAST_SQUARES], default="auto", help="(auto)")
     add("--rtol", type=float, default=1e-6, help="stop when |b - Ax| <= RTOL |b| (1e-6)")
     add("--atol", type=float, default=0.0, help="or when |b - Ax| <= ATOL, the noise level (0)")
     add("--maxiter", type=float, help="the most steps to take (200,000 or more)")
@@ -136,28 +135,33 @@ def _complain(message: object) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     """Solve A x = b from files."""
-    from .problems import files
+    from .problems import write_vector
 
-    if arguments.out:
-        files.check_writable(arguments.out)
-        for name in filter(None, (arguments.A_FILE, arguments.B_FILE, *(arguments.bounds or ()))):
-            if Path(name).resolve() == Path(arguments.out).resolve():
-                raise ValueError(f"--out would overwrite the input {name}")
     seed = inputs.as_count(arguments.seed, "--seed")
-    solver, method, options = _solver(arguments)
-    A, b, reading = cli_files.read(arguments)
+    method, squares = arguments.method, arguments.least_squares
+    options = _options(arguments)
+    A, b, bounds, notes = cli_files.read(arguments)
+    if bounds:
+        options["bounds"] = bounds
     m, n = A.shape
-    if origin := arguments.B_FILE:
-        if len(b) != m:
-            raise ValueError(f"{origin} has {len(b)} entries, but {arguments.A_FILE} has {m} rows")
-    else:
+    origin = arguments.B_FILE or arguments.A_FILE
+    if b is None:
+        if squares:
+            raise ValueError(f"--least-squares needs a b, and {origin} holds none: give B_FILE")
         b = A @ np.random.default_rng([seed, 1]).standard_normal(n)
         origin = f"none given, so made a consistent one: b = A z for a random z (seed {seed})"
 
     start = time.perf_counter()
     with _warning_lines() as warned, _progress_line() as progress:
-        result = solver(A, b, method, rng=seed, progress=progress, **options)
-    reading["warnings"]["solver"] = warned
+        result = (lstsq if squares else solve)(A, b, method, rng=seed, progress=progress, **options)
+    seconds = time.perf_counter() - start
+    out = arguments.out
+    is_asked_for = result.status is Status.MAXITER and arguments.maxiter is not None
+    if out and os.path.exists(out) and not (result.converged or is_asked_for):
+        _complain(f"{out} is left as it was, since the run did not converge")
+        out = None
+    if out:
+        write_vector(out, result.x)
     summary = {
         "method": method,
         "shape": [m, n],
@@ -166,80 +170,42 @@ def _solve(arguments: argparse.Namespace) -> int:
         "converged": result.converged,
         "iterations": result.iterations,
         "residual_norm": result.residual_norm,
-        "seconds": time.perf_counter() - start,
-        "out": arguments.out,
-        **reading,
+        "seconds": seconds,
+        "out": out,
+        "notes": notes,
+        "warnings": {"A": [], "b": [], "solver": warned},
     }
-    if arguments.out:
-        files.write_vector(arguments.out, result.x)
     if arguments.json:
         print(json.dumps(summary))
     else:
         for part, source in ("A", f"{m} x {n}, from {arguments.A_FILE}"), ("b", origin):
-            print(f"{part:10}{source}", *reading["notes"][part], sep="\n" + " " * 10)
+            print(f"{part:10}{source}", *notes[part], sep="\n" + " " * 10)
         print(f"status    {result.status} after {result.iterations:,} steps of {method}")
-        print(f"residual  {result.residual_norm:.3g}\ntime      {summary['seconds']:.3g} s")
+        print(f"residual  {result.residual_norm:.3g}\ntime      {seconds:.3g} s")
         shown = np.array2string(result.x, precision=6, threshold=8, max_line_width=200)
-        print(f"x         {f'written to {arguments.out}' if arguments.out else shown}")
-    if advice := _advice(result, A, method, arguments.damp):
-        _complain(advice)
-    return 0 if result.converged else 1
+        print(f"x         {f'written to {out}' if out else shown}")
+    if result.converged:
+        return 0
+    if squares:
+        _complain(advice.after_lstsq(result, method, arguments.damp, cli_files.flag))
+    else:
+        _complain(advice.after_solve(result, A, b, method, cli_files.flag))
+    return 1
 
 
-def _solver(arguments: argparse.Namespace) -> tuple[Callable[..., Result], str, dict[str, Any]]:
-    """Return `solve` or `lstsq`, the method, and the options that were given."""
-    squares = arguments.least_squares
-    method = arguments.method or ("ggs" if squares else "gk")
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the solver's options that were given, and refuse those of the other solver."""
+    squares, method = arguments.least_squares, arguments.method
     names = ("rtol", "atol", "maxiter", "theta", "sample", "omega", "bounds", "damp")
     options = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     foreign = ("theta", "sample", "omega", "bounds") if squares else ("damp",)
     wrong = [name for name in foreign if name in options]
-    if (method in LEAST_SQUARES) != squares:
+    if method in (METHODS if squares else LEAST_SQUARES):
         wrong.append(f"method {method}")
     if wrong:
         relation = "does not go with" if squares else "needs"
         raise ValueError(f"--{wrong[0]} {relation} --least-squares")
-    if "bounds" in options:
-        options["bounds"] = tuple(map(cli_files.bound, options["bounds"]))
-    return lstsq if squares else solve, method, options
-
-
-def _advice(result: Result, A: Any, method: str, damp: float | None) -> str:
-    """Say what to try after a run that did not converge."""
-    if result.converged:
-        return ""
-    if result.status is Status.INCONSISTENT:
-        return "b is not zero on a zero row of A, so there is no solution: try --least-squares"
-    if damp:
-        return (
-            "ended at the cap, and x may be far from the damped solution. Raise --maxiter or "
-            f"--damp, or use scipy.sparse.linalg.lsqr with damp={damp:g}"
-        )
-    if method in LEAST_SQUARES:
-        return (
-            "ended at the cap, and x may be far from the best fit. If A has a constant column, "
-            "first centre b and the other columns. Then scale the columns to one length and run "
-            "again, or use a direct solver such as numpy.linalg.lstsq on the centred columns"
-        )
-    scale = ""
-    if method in _SCALE_DEPENDENT and (spread := _spread_of_rows(A)) > 100:
-        scale = (
-            f"The rows of A differ in size by a factor of {spread:.0e}, which can slow {method}: "
-            "divide each equation by the length of its row, or try --method rgrk. "
-        )
-    return (
-        f"ended at the cap. {scale}If b is measured, no x may fit it: try --least-squares, or "
-        "--method shuffled --omega 0.1 with --atol at the norm of the noise. "
-        f"If the system is consistent, try --maxiter {max(10 * result.iterations, 200_000)}"
-    )
-
-
-def _spread_of_rows(A: Any) -> float:
-    """Compare the rows by their largest entries. A tall system can do without its least tenth."""
-    largest = abs(A).max(axis=1)
-    sizes = largest if isinstance(A, np.ndarray) else largest.data
-    smallest = np.quantile(sizes[sizes > 0], 0.1 if A.shape[0] > A.shape[1] else 0)
-    return float(sizes.max()) / float(smallest)
+    return options
 
 
 @contextmanager
@@ -248,6 +214,7 @@ def _warning_lines() -> Iterator[list[str]]:
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
+        warnings.filterwarnings("ignore", "the run has not converged")  # we say so, with flags
         try:
             yield messages
         finally:
@@ -257,25 +224,12 @@ def _warning_lines() -> Iterator[list[str]]:
 
 
 @contextmanager
-def _progress_line() -> Iterator[Callable[[int], None] | None]:
+def _progress_line() -> Iterator[Callable[[int], Any] | None]:
     """On a terminal, yield a function that keeps a line of progress up to date on stderr."""
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield None
-        return
-    start = shown = time.monotonic()
-    write = partial(print, "\r\x1b[K", sep="", end="", file=sys.stderr, flush=True)
+    from tqdm import tqdm
 
-    def show(steps: int) -> None:
-        nonlocal shown
-        if (now := time.monotonic()) > shown + 0.1:
-            shown = now
-            write(f"{steps:,} steps, {now - start:.0f} s")
-
-    write("starting (a first solve compiles for a few seconds)")
-    try:
-        yield show
-    finally:
-        write()
+    with tqdm(unit=" steps", leave=False, disable=None) as bar:
+        yield None if bar.disable else lambda steps: bar.update(steps - bar.n)
 
 
 def _fetch(arguments: argparse.Namespace) -> int:
@@ -287,7 +241,7 @@ def _fetch(arguments: argparse.Namespace) -> int:
         try:
             print(f"{name}: {fetch(name)}", flush=True)
         except MatrixUnavailable as error:
-            _complain(str(error).partition(" Get it with")[0])
+            _complain(" ".join([str(error), *getattr(error, "__notes__", ())]))
             failed = True
     return int(failed)
 
@@ -328,13 +282,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 def _reference(arguments: argparse.Namespace) -> int:
     """Store a build's results as the reference (for maintainers)."""
     _require_book_tools("reference")
-    from .chapters import claims
     from .study.storage import archive
 
-    results = arguments.out / "results"
-    names = [n for n in archive.STUDY + archive.BENCHMARK if (results / f"{n}.csv").exists()]
-    if not names:
-        raise ValueError(f"{results} holds no results: run `kaczmarz book` first")
-    claims.store_reference(results, names)
-    print("stored", ", ".join(names))
+    print("stored", ", ".join(archive.store(arguments.out / "results")))
     return 0

@@ -2,10 +2,11 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+
+_OPTIONS = ("header", "index", "layout", "variable")
 
 
 def add_flags(add: Callable[..., object]) -> None:
@@ -20,53 +21,38 @@ def add_flags(add: Callable[..., object]) -> None:
     add("--b-variable", metavar="NAME", help="as --variable, for B_FILE")
 
 
-def read(arguments: argparse.Namespace) -> tuple[Any, Any, dict[str, dict[str, list[str]]]]:
-    """Return A, b or None, and each file's "notes" and "warnings". Warnings also go to stderr."""
+def read(arguments: argparse.Namespace) -> tuple[Any, Any, Any, dict[str, list[str]]]:
+    """Return A, b or None, the bounds or None, and the notes on A and b. Check --out first."""
     from .problems import files
 
-    arrays, requests = {}, {}
-    for part, prefix, path in ("A", "", arguments.A_FILE), ("b", "b_", arguments.B_FILE):
-        names = ("header", "index", "layout", "variable")
-        options: dict[str, Any] = {name: getattr(arguments, prefix + name, None) for name in names}
-        request = requests[part] = files.Request(part, **options, spell=partial(_flag, prefix))
-        if path or part == "A":
-            arrays[part] = files.read(path, request)
-        else:
-            for name, value in options.items():
-                if value is not None:
-                    raise ValueError(f"{request.spell(name, value)} needs B_FILE")
-        if part == "b":
-            request.pair(requests["A"])
-        _warn(path, request.doubts)
-    for path in filter(os.path.isfile, arguments.bounds or ()):
-        files.read(path, request := files.Request("b"))
-        request.doubts.clear()  # as in `bound`
-        request.pair(requests["A"], axis=1)
-        _warn(path, request.doubts)
-    notes = {part: request.notes for part, request in requests.items()}
-    doubts = {part: request.doubts for part, request in requests.items()}
-    return arrays["A"], arrays.get("b"), {"notes": notes, "warnings": doubts}
+    if out := arguments.out:
+        files.check_writable(out)
+        for name in filter(None, (arguments.A_FILE, arguments.B_FILE, *(arguments.bounds or ()))):
+            if os.path.exists(name) and os.path.exists(out) and os.path.samefile(name, out):
+                raise ValueError(f"--out would overwrite the input {name}")
+
+    def request(part: str, prefix: str) -> files.Request:
+        options: dict[str, Any] = {name: vars(arguments).get(prefix + name) for name in _OPTIONS}
+        return files.Request(part, **options, spell=partial(flag, prefix=prefix))
+
+    def bound(text: str) -> Any:
+        try:
+            return None if text.lower() == "none" else float(text)
+        except ValueError:
+            if not os.path.exists(text):
+                raise ValueError(f"--bounds takes a number, a file or none, not {text!r}") from None
+        of_bound = files.Request("b", spell="read_vector({}={!r}) in Python".format)
+        return files.read_along(text, of_bound, A.shape, of_A, axis=1)
+
+    of_A, of_b = request("A", ""), request("b", "b_")
+    A, b = files.read_both(arguments.A_FILE, arguments.B_FILE, of_A, of_b)
+    bounds = arguments.bounds and tuple(map(bound, arguments.bounds))
+    return A, b, bounds, {"A": of_A.notes, "b": of_b.notes}
 
 
-def _warn(path: str, doubts: list[str]) -> None:
-    for doubt in doubts:
-        print(f"kaczmarz: warning: {path}: {doubt}", file=sys.stderr)
-
-
-def _flag(prefix: str, name: str, value: object) -> str:
-    flag = f"{prefix}{name}".replace("_", "-")
+def flag(name: str, value: object, prefix: str = "") -> str:
+    """Spell an option of a Python function as a flag."""
+    word = "least-squares" if name == "lstsq" else f"{prefix}{name}".replace("_", "-")
     if isinstance(value, bool):
-        return f"--{flag}" if value else f"--no-{flag}"
-    return f"--{flag} {value}"
-
-
-def bound(text: str) -> Any:
-    """Return one of the --bounds. A file's doubts are dropped, as its length must fit x."""
-    from .problems import files
-
-    try:
-        return None if text.lower() == "none" else float(text)
-    except ValueError:
-        if not os.path.exists(text):
-            raise ValueError(f"--bounds takes a number, a file or none, not {text!r}") from None
-    return files.read(text, files.Request("b", spell="read_vector({}={!r}) in Python".format))
+        return f"--{word}" if value else f"--no-{word}"
+    return f"--{word} {value}"

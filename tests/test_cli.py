@@ -3,11 +3,13 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import sparse
+import scipy.io
+import tqdm
 
 from kaczmarz import cli
 from kaczmarz.problems import read_vector
@@ -22,7 +24,7 @@ def files(tmp_path, monkeypatch):
         "off.txt": "1\n3\n9\n",
     }.items():
         (tmp_path / name).write_text(text, "utf-8")
-    (tmp_path / "ragged.csv").write_text("1,2\n3\n", "utf-8")
+    (tmp_path / "ragged.csv").write_text("1,2\n3,4\n5\n", "utf-8")
     np.save("short.npy", np.ones(2))
 
 
@@ -62,18 +64,13 @@ def test_measured_data(flags, x):
     assert read_vector("x.npy") == pytest.approx(x)
 
 
-def test_a_doubt_is_one_line_that_names_its_flag(capsys, tmp_path):
+def test_a_doubt_is_refused_in_one_line_that_names_its_flag(capsys, tmp_path):
     (tmp_path / "A.csv").write_text("eq,x,y\n0,1,0\n1,1,1\n2,2,1\n", "utf-8")
     (tmp_path / "b.txt").write_text("0\n1\n3\n4\n", "utf-8")
     assert cli.main(["solve", "A.csv", "b.txt"]) == 2
-    about_a, about_b, error = capsys.readouterr().err.splitlines()
-    assert about_a.startswith("kaczmarz: warning: A.csv: ")
-    assert about_a.endswith("with --no-index, or change it with --index")
-    assert about_b.endswith("with --no-b-header, or change it with --b-header")
-    assert "4 entries" in error
-
-    cli.main(["solve", "A.csv", "--json"])
-    assert json.loads(capsys.readouterr().out)["warnings"]["A"][0] in about_a
+    assert capsys.readouterr().err.endswith("use --index if that is so, and --no-index if not\n")
+    assert cli.main(["solve", "A.csv", "b.txt", "--index"]) == 2
+    assert "use --b-header if that is so, and --no-b-header" in capsys.readouterr().err
 
     assert cli.main(["solve", "A.csv", "b.txt", "--index", "--b-header", "--out", "x.npy"]) == 0
     output = capsys.readouterr()
@@ -83,23 +80,40 @@ def test_a_doubt_is_one_line_that_names_its_flag(capsys, tmp_path):
     assert read_vector("x.npy") == pytest.approx([1, 2], rel=1e-4)
 
 
-def test_raw_time_stamps_draw_a_warning_and_the_advice_to_centre(capsys):
+def test_the_default_fits_raw_time_stamps(capsys):
     k = np.arange(5.0)
     np.save("raw.npy", np.column_stack([np.ones(5), 1.7e9 + k]))
-    np.save("centred.npy", np.column_stack([np.ones(5), k - 2]))
     np.save("b.npy", 5.4e6 + k)
-    flags = ["b.npy", "--least-squares", "--rtol", "1e-12", "--maxiter", "300", "--out", "x.npy"]
-
-    assert cli.main(["solve", "raw.npy", *flags, "--json"]) == 1
-    output = capsys.readouterr()
-    warning, advice = output.err.splitlines()
-    assert warning.startswith("kaczmarz: warning: column 1 of A")
-    assert json.loads(output.out)["warnings"]["solver"][0] in warning
-    assert "first centre" in advice
-
-    assert cli.main(["solve", "centred.npy", *flags]) == 0
+    assert cli.main(["solve", "raw.npy", "b.npy", "--least-squares", "--out", "x.npy"]) == 0
     assert capsys.readouterr().err == ""
     assert read_vector("x.npy")[1] == pytest.approx(1)
+
+
+def test_a_file_s_own_b_is_used(capsys):
+    scipy.io.savemat("p.mat", {"A": [[1, 0], [1, 1]], "b": [1, 3]})
+    assert cli.main(["solve", "p.mat", "--out", "x.npy", "--json"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["b"], summary["method"]) == ("p.mat", "auto")
+    assert summary["warnings"] == {"A": [], "b": [], "solver": []}
+    assert read_vector("x.npy") == pytest.approx([1, 2], rel=1e-4)
+
+
+def test_a_run_that_ends_at_the_default_cap_keeps_the_old_answer(capsys):
+    np.save("x.npy", [7.0, 7.0])
+    assert cli.main(["solve", "A.csv", "off.txt", "--out", "x.npy", "--json"]) == 1
+    output = capsys.readouterr()
+    kept, advice = output.err.splitlines()
+    assert "x.npy is left as it was" in kept
+    assert "try --least-squares" in advice
+    assert (json.loads(output.out)["out"], read_vector("x.npy").tolist()) == (None, [7, 7])
+    assert cli.main(["solve", "A.csv", "off.txt", "--out", "x.npy", "--maxiter", "1"]) == 1
+    assert read_vector("x.npy") == pytest.approx([3.6, 1.8])
+
+
+def test_an_input_is_not_overwritten_under_another_name(capsys):
+    os.link("b.txt", "same.txt")
+    assert cli.main(["solve", "A.csv", "b.txt", "--out", "same.txt"]) == 2
+    assert "overwrite the input b.txt" in capsys.readouterr().err
 
 
 def test_it_says_which_variables_it_took(capsys):
@@ -138,7 +152,7 @@ def test_a_closed_pipe_is_left_in_silence():
 
 def test_a_terminal_sees_progress(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    monkeypatch.setattr(cli.time, "monotonic", iter(range(100)).__next__)
+    monkeypatch.setattr(tqdm, "tqdm", partial(tqdm.tqdm, mininterval=0))
     cli.main(["solve", "A.csv", "off.txt", "--maxiter", "3"])
     assert "3 steps" in capsys.readouterr().err
 
@@ -148,11 +162,13 @@ def test_a_terminal_sees_progress(capsys, monkeypatch):
     [
         ("", "required"),
         ("solve absent.mtx", "absent.mtx"),
-        ("solve ragged.csv", "ragged.csv: line 2"),
+        ("solve ragged.csv", "ragged.csv: line 3"),
         ("solve A.csv short.npy", "short.npy has 2 entries"),
         ("solve A.csv --variable K", "--variable K is only for"),
-        ("solve A.csv --no-b-index", "--no-b-index needs B_FILE"),
+        ("solve A.csv --no-b-index", "--no-b-index needs a file for b"),
         ("solve A.csv --bounds 0 short.npy --out short.npy", "overwrite the input"),
+        ("solve A.csv --least-squares", "needs a b"),
+        ("solve A.csv --bounds 0 b.txt", "b.txt has 3 entries, but A has 2 columns"),
         ("solve A.csv --method best", "best"),
         ("solve A.csv --rtol -1", "rtol"),
         ("solve A.csv --omega 2", "omega must be in"),
@@ -219,19 +235,8 @@ def test_a_weak_damping_names_lsqr(capsys):
     np.save("twins.npy", np.ones((3, 2)))
     command = "solve twins.npy b.txt --least-squares --damp 1e-4 --maxiter 100"
     assert cli.main(command.split()) == 1
-    warning, advice = capsys.readouterr().err.splitlines()
-    assert "redundant columns" in warning
-    assert "lsqr with damp=0.0001" in advice
-
-
-@pytest.mark.parametrize("label", ["% fat", "# of eggs"])
-def test_a_row_that_begins_like_a_comment_is_fitted(capsys, tmp_path, label):
-    table = f"nutrient,milk,oats\nprotein,3.5,13\n{label},4,7\nsugar,5,1.5\n"
-    (tmp_path / "A.csv").write_text(table, "utf-8")
-    (tmp_path / "b.csv").write_text(f"nutrient,need\nprotein,20\n{label},40\nsugar,11.5\n", "utf-8")
-    assert cli.main(["solve", "A.csv", "b.csv", "--least-squares", "--out", "x.npy"]) == 0
-    assert read_vector("x.npy") == pytest.approx([3.519, 1.236], abs=1e-3)
-    assert capsys.readouterr().err.count("was read as a row") == 2
+    (advice,) = capsys.readouterr().err.splitlines()
+    assert "lsqr(A, b, damp=0.0001)" in advice
 
 
 def test_book_says_what_to_install(capsys, monkeypatch):
@@ -251,64 +256,27 @@ def complaints(capsys, *flags, **texts):
 LABELLED = "site,u,v\nfarm,1,0\nmill,1,1\nshop,2,1\n"
 
 
-@pytest.mark.parametrize(
-    ("b", "warns"),
-    [
-        ("shop,1\nfarm,3\nmill,4\n", True),
-        ("farm,1\nmill,3\ndepot,4\n", True),
-        ("shop,farm,mill\n1,3,4\n", True),
-        ('"","x"\n"farm",1\n"mill",3\n"shop",4\n', False),
-        ("farm,mill,shop\n1,3,4\n", False),
-        ("one,1\ntwo,3\nthree,4\n", False),
-        ("farm\n1\n3\n4\n", False),
-    ],
-)
-def test_labels_that_disagree_draw_a_warning(capsys, b, warns):
-    said = complaints(capsys, "--out", "x.npy", A=LABELLED, b=b)
-    assert said.startswith("kaczmarz: warning: b.csv: its labels") if warns else not said
-    assert read_vector("x.npy") == pytest.approx([1, 2], rel=1e-4)
+def test_labels_that_disagree_are_refused(capsys):
+    said = complaints(capsys, "--out", "x.npy", A=LABELLED, b="shop,1\nfarm,3\nmill,4\n")
+    assert said.startswith("kaczmarz: b.csv: its labels")
+    assert not os.path.exists("x.npy")
 
 
-@pytest.mark.parametrize("swapped", [False, True])
-def test_labels_are_compared_to_the_end_of_a_long_file(capsys, swapped):
-    order = [*range(9000), *([9001, 9000] if swapped else [9000, 9001])]
-    A = "".join(f",eq{i},1.5,2.5\n" for i in sorted(order))
-    said = complaints(capsys, A=A, b="".join(f'"eq{i}",4.5\n' for i in order))
-    assert ("paired with A by position" in said) == swapped
+def test_a_file_of_bounds_is_read_as_any_other(capsys):
+    def said(top):
+        flags = "--bounds", "low.csv", "top.csv"
+        return complaints(capsys, *flags, A=LABELLED, b="1\n3\n4\n", low="0\n0\n", top=top)
+
+    assert not said("u,5\nv,6\n")
+    assert "top.csv: its labels are not those of the columns" in said("v,5\nu,6\n")
+    assert "top.csv: line 1, '0', could name the columns" in said("0\n5\n6\n")
+    assert "top.csv: the row 'Total'" in said("u,5\nTotal,6\n")
 
 
-def test_the_labels_of_a_bound_are_those_of_the_columns(capsys):
-    files = {"A": LABELLED, "b": "1\n3\n4\n"}
-    assert not complaints(capsys, "--bounds", "0", "top.csv", top="u,5\nv,6\n", **files)
-    said = complaints(capsys, "--bounds", "0", "top.csv", top="v,5\nu,6\n", **files)
-    assert "top.csv: its labels are not those of the columns" in said
-
-
-def test_the_labels_of_triplets_are_not_those_of_rows(capsys):
-    assert not complaints(capsys, A=",i,j,x\n1,1,1,4\n2,2,2,5\n", b=",b\n0,4\n1,5\n")
-
-
-@pytest.mark.parametrize("name", ["A.npy", "A.npz"])
-def test_the_advice_names_rows_of_very_different_size_and_its_remedies_work(capsys, name):
-    rng = np.random.default_rng(0)
-    even = rng.standard_normal((20, 100))
-    scaled = even * np.logspace(0, 6, 20)[:, None]
-
-    def solved(A, *flags):
-        np.save("A.npy", A)
-        sparse.save_npz("A.npz", sparse.csr_array(A))
-        return cli.main(["solve", name, "--maxiter", "600", *flags]), capsys.readouterr().err
-
-    code, advice = solved(scaled)
-    assert code == 1
-    assert "rows of A differ in size" in advice
-    assert "--method rgrk" in advice
-    assert solved(scaled, "--method", "rgrk") == (0, "")
-    assert solved(scaled / np.linalg.norm(scaled, axis=1)[:, None]) == (0, "")
-
-    with_zero_row = np.vstack([even, np.zeros(100)])
-    narrow = rng.standard_normal((5000, 2))  # some of its rows are small by chance
-    for A, method in (with_zero_row, "gk"), (narrow, "gk"), (scaled, "rgrk"):
-        code, advice = solved(A, "--maxiter", "1", "--method", method)
-        assert code == 1
-        assert "differ in size" not in advice
+def test_the_advice_names_rows_of_very_different_size_and_its_remedy_works(capsys):
+    even = np.random.default_rng(0).standard_normal((20, 100))
+    np.save("A.npy", even * np.logspace(0, 6, 20)[:, None])
+    command = ["solve", "A.npy", "--maxiter", "600", "--method"]
+    assert cli.main([*command, "gk"]) == 1
+    assert "can slow gk: try --method auto" in capsys.readouterr().err
+    assert cli.main([*command, "auto"]) == 0

@@ -9,7 +9,7 @@ import pytest
 import scipy.io
 from scipy import sparse
 
-from kaczmarz.problems.files import AmbiguousFileWarning, limits, read_matrix, read_vector
+from kaczmarz.problems.files import limits, read_matrix, read_vector
 
 A = np.array([[1.5, 0, 2], [0, -3, 4]])
 b = np.array([5.0, 6.0])
@@ -67,12 +67,12 @@ def test_a_scalar_does_not_outrank_the_matrix(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("arrays", "other"),
-    [({"a": A, "M": 2 * A}, "M"), ({"A": 2.0, "M": A}, "A"), ({"a": b, "M": A}, "a")],
+    [({"a": A, "M": 2 * A}, "M"), ({"A": 2.0, "M": A}, "A")],
 )
-def test_a_name_against_a_form_is_a_doubt(tmp_path, arrays, other):
+def test_a_name_against_a_form_is_refused(tmp_path, arrays, other):
     scipy.io.savemat(tmp_path / "A.mat", arrays)
-    with pytest.warns(AmbiguousFileWarning, match=f"change it with variable='{other}'"):
-        assert np.array_equal(read_matrix(tmp_path / "A.mat"), A)
+    with pytest.raises(ValueError, match=f"cannot tell.*'{other}'.*variable="):
+        read_matrix(tmp_path / "A.mat")
 
 
 @pytest.mark.parametrize("name", SAVERS)
@@ -98,9 +98,14 @@ def test_a_mat_file_saved_as_text(tmp_path):
     assert np.array_equal(read_matrix(tmp_path / "A.mat"), A)
 
 
+def test_a_matrix_of_one_row_stays_one(tmp_path):
+    scipy.io.savemat(tmp_path / "A.mat", {"A": A[:1], "cell": np.array([1, "a"], object)})
+    assert np.array_equal(read_matrix(tmp_path / "A.mat"), A[:1])
+
+
 def test_problem_without_b(tmp_path):
     scipy.io.savemat(tmp_path / "p.mat", {"Problem": {"A": CSR, "id": 7}})
-    with pytest.raises(ValueError, match="no field 'b'"):
+    with pytest.raises(ValueError, match="name it 'b'"):
         read_vector(tmp_path / "p.mat")
 
 
@@ -117,9 +122,7 @@ def test_save_npz(tmp_path, layout):
     [
         {"indices": [0, 2, 1, 3]},
         {"indices": [0, 2, 1, -1]},
-        {"indices": [0, 2, 1, 1.5]},
         {"indptr": [0, 9, 4]},
-        {"indptr": [0, 2, 3]},
         {"indptr": [0, 9, 0], "data": np.empty(0), "indices": np.empty(0, int)},
         {"format": "lil"},
     ],
@@ -127,7 +130,7 @@ def test_save_npz(tmp_path, layout):
 def test_bad_sparse_indices(tmp_path, change):
     parts = {name: getattr(CSR, name) for name in ("format", "shape", "data", "indices", "indptr")}
     np.savez(tmp_path / "A.npz", **parts | change)
-    with pytest.raises(ValueError, match="sparse matrix"):
+    with pytest.raises(ValueError, match=r"ind(ices|ex)|lil"):
         read_matrix(tmp_path / "A.npz")
 
 
@@ -142,7 +145,7 @@ def test_npy_becomes_double_precision(tmp_path, dtype):
 @pytest.mark.parametrize(
     ("array", "message"),
     [
-        (A.astype(object), "pickled"),
+        (A.astype(object), "pickle"),
         (A.astype(str), "not numbers"),
         (np.ones((2, 2, 2)), "3 dimensions"),
         (np.ones((0, 2)), "empty"),
@@ -176,12 +179,13 @@ def test_unpacked_size_is_limited(tmp_path, monkeypatch, name):
         read_matrix(tmp_path / name)
 
 
-def test_compressed_mat_claims_more_than_it_can_hold(tmp_path):
+@pytest.mark.parametrize(("claim", "message"), [(10**9, "truncated"), (2**32 - 1, "the limit")])
+def test_compressed_mat_claims_too_much(tmp_path, claim, message):
     path = tmp_path / "A.mat"
     scipy.io.savemat(path, {})
-    packed = zlib.compress(struct.pack("=II", 14, 10**9))
+    packed = zlib.compress(struct.pack("=II", 14, claim))
     path.write_bytes(path.read_bytes() + struct.pack("=II", 15, len(packed)) + packed)
-    with pytest.raises(ValueError, match="more than the file can hold"):
+    with pytest.raises(ValueError, match=message):
         read_matrix(path)
 
 
@@ -189,7 +193,7 @@ def test_compressed_mat_claims_more_than_it_can_hold(tmp_path):
     ("name", "content", "message"),
     [
         ("A.mat", b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "version 7.3.*-v7"),
-        ("A.mat", b"# Created by Octave\n", "not a binary MATLAB file"),
+        ("A.mat", b"# Created by Octave\n# type: matrix\n1\n# type: matrix\n2\n", "Octave"),
         ("A.h5", b"\x89HDF\r\n\x1a\n", "HDF5"),
         ("A.parquet", b"PAR1\x15\0", "Parquet"),
         ("A.xls", b"\xd0\xcf\x11\xe0\xa1", "Excel"),

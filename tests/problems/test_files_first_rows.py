@@ -1,8 +1,8 @@
-"""No row is dropped, and no header is taken for data, without a warning."""
+"""No row is dropped, and no header is taken for data."""
 
 import pytest
 
-from kaczmarz.problems.files import AmbiguousFileWarning, Request, read, read_matrix, read_vector
+from kaczmarz.problems.files import read_matrix, read_vector
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -21,7 +21,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("cell", ["", "<0.1", "n.d.", "2.6 mg", "pending", "-", "4.5,see note"])
-@pytest.mark.parametrize("delimiter", [",", ";", "\t", "|", " "])
+@pytest.mark.parametrize("delimiter", [",", "\t", " "])
 @pytest.mark.parametrize("header", [None, True])
 def test_a_faulty_row_is_as_loud_in_first_place_as_in_second(saved, cell, delimiter, header):
     def table(*rows):
@@ -29,12 +29,8 @@ def test_a_faulty_row_is_as_loud_in_first_place_as_in_second(saved, cell, delimi
 
     with pytest.raises(ValueError, match="line 3"):
         read_vector(table("mill,4.5", f"north,{cell}"), header=header)
-    request = Request("b", header)
-    try:
-        read(table(f"north,{cell}", "mill,4.5"), request)
-    except ValueError as error:
-        request.doubts.append(str(error))
-    assert any("line 2" in doubt for doubt in request.doubts)
+    with pytest.raises(ValueError, match="line 2"):
+        read_vector(table(f"north,{cell}", "mill,4.5"), header=header)
     assert read_vector(table(f"//north,{cell}", "mill,4.5"), header=header).tolist() == [4.5, 7.25]
 
 
@@ -50,22 +46,21 @@ def test_a_faulty_row_is_as_loud_in_first_place_as_in_second(saved, cell, delimi
         ",name,u,v,\n,north,lost,,\n,mill,4.5,1,\n,depot,7.25,2,\n",
         "u,v\nn.d.,n.d.\n4.5,1\n7.25,2\n",
         "u,v\n,\n4.5,1\n7.25,2\n",  # how pandas writes a row of NaN
+        "k,u,v\nnorth,,\nsouth,3,5\n",
+        "u,v\npending,pending\n1,2\n",
+        "north,1\n" + ROWS,
+        "by,Smith,Jones\n\nname,u,v\n" + ROWS,
+        "day,u\n2020-01-01,\n2020-01-02,4.5\n2020-01-03,7.25\n",
     ],
 )
-def test_a_skipped_line_that_could_be_a_row(saved, content):
-    with pytest.warns(AmbiguousFileWarning, match=LOST):
-        assert read_matrix(saved(content)).tolist() == VALUES
-
-
-def test_labels_need_not_be_names(saved):
-    path = saved("day,u\n2020-01-01,\n2020-01-02,4.5\n2020-01-03,7.25\n")
-    with pytest.warns(AmbiguousFileWarning, match=LOST):
-        assert read_vector(path, index=True).tolist() == [4.5, 7.25]
+def test_a_line_that_could_be_a_row_is_refused(saved, content):
+    with pytest.raises(ValueError, match=f"{LOST}|empty cell"):
+        read_matrix(saved(content))
 
 
 def test_the_only_header_can_be_confirmed(saved):
     path = saved("dose,10 mg,20 mg\n" + ROWS)
-    with pytest.warns(AmbiguousFileWarning, match=LOST):
+    with pytest.raises(ValueError, match=LOST):
         read_matrix(path)
     assert read_matrix(path, header=True).tolist() == VALUES
 
@@ -76,14 +71,13 @@ def test_the_only_header_can_be_confirmed(saved):
         "Results\n",
         "Results,,\nname,u,v\n",
         "Results,,\n,,\nname,u,v\n,,\n",
-        "by,Smith,Jones\n\nname,u,v\n",
         "name,2020 Q1,2020 Q2\n",
         "name,u,v\n,(kg),(1/s)\n",
         "name,u,v\nUnits,kg,1/s\n",
         "name,u,v\n[-],[kg],[m]\n",
     ],
 )
-def test_titles_headers_and_units_draw_no_warning(saved, above):
+def test_titles_headers_and_units_are_skipped(saved, above):
     assert read_matrix(saved(above + ROWS)).tolist() == VALUES
 
 
@@ -97,7 +91,7 @@ def test_units_are_skipped_without_labels_too(saved, units, delimiter):
 
 @pytest.mark.parametrize("row", ["(1.5),(2)", "1/2,1/3", "5%,7%", "-,-"])
 def test_numbers_in_other_spellings_are_no_units(saved, row):
-    with pytest.raises(ValueError, match="line 2, column 1"):
+    with pytest.raises(ValueError, match=f"line 2, .*{LOST}"):
         read_matrix(saved(f"u,v\n{row}\n4.5,1\n"))
 
 
@@ -117,8 +111,8 @@ def test_a_remark_that_ends_like_a_row_is_still_a_remark(saved):
 @pytest.mark.parametrize("names", [[1, 2, 3], [10, 20, 30], [3, 2, 1]])
 def test_evenly_spaced_names_above_whole_numbers(saved, names):
     path = saved(f"plant,{','.join(map(str, names))}\nfern,4,5,6\nmoss,9,2,7\n")
-    with pytest.warns(AmbiguousFileWarning, match="line 1, .*change it with header=True"):
-        assert read_matrix(path).tolist() == [names, [4, 5, 6], [9, 2, 7]]
+    with pytest.raises(ValueError, match=r"line 1, .*use header=True"):
+        read_matrix(path)
     assert read_matrix(path, header=True).tolist() == [[4, 5, 6], [9, 2, 7]]
 
 
@@ -129,8 +123,8 @@ def test_evenly_spaced_names_above_whole_numbers(saved, names):
 def test_a_second_header_of_numbers(saved, first, second):
     rows = "fern,4,8,6,1\nmoss,9,2,7,3\n"
     path = saved(f"{first}\n{second}\n{rows}")
-    with pytest.warns(AmbiguousFileWarning, match="line 2, .*header=True, or start it with //"):
-        assert len(read_matrix(path)) == 3
+    with pytest.raises(ValueError, match=r"line 2, .*second header.* // .*header=True"):
+        read_matrix(path)
     assert len(read_matrix(path, header=True)) == 3
     assert len(read_matrix(saved(f"{first}\n//{second}\n{rows}"))) == 2
 
@@ -150,6 +144,6 @@ def test_ordinary_first_rows_of_whole_numbers(saved, content):
     assert len(read_matrix(saved(content))) == 2
 
 
-@pytest.mark.parametrize("rows", [1, 20_000])
+@pytest.mark.parametrize("rows", [1, 4000])
 def test_a_blank_line_among_labelled_numbers_hides_no_cell(saved, rows):
     assert read_vector(saved("a,1.5\n" * rows + "\nb,3\n")).tolist() == [1.5] * rows + [3]

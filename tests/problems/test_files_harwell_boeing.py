@@ -87,7 +87,9 @@ def test_reads_what_scipy_writes(tmp_path, name, matrix):
         ("(2F4.1)", " 1.5-2.5", [1.5, -2.5]),
         ("(1P,2F5.1)", " 15.0-25.0\n", [1.5, -2.5]),
         ("(1E8.1)", " 0.1E+01\n-0.2E+01\n", [1, -2]),
-        ("(4E20.12)", "1 -2.5\n", [1, -2.5]),
+        ("(4E20.12)", "1. -2.5\n", [1, -2.5]),
+        ("(2F4.0)", "  15   0\n", [15, 0]),
+        ("(2F4.1)", " 1.5   0\n", [1.5, 0]),
         ("(2(1X,E9.2))", "  0.15E+01 -0.25E+01\n\n", [1.5, -2.5]),
         ("(2D9.2)", "-0.15D+01 0.0".ljust(72) + "7765D+00\n", [-1.5, 0]),
     ],
@@ -96,7 +98,13 @@ def test_numbers_as_fortran_and_others_write_them(saved, form, line, expected):
     assert read_vector(saved(one_row(form, line))).tolist() == expected
 
 
-@pytest.mark.parametrize("letter", ["F", "E", "D", "G", "ES"])
+@pytest.mark.parametrize("line", ["  15 2.5\n", "  15-2.5\n"])
+def test_an_implied_decimal_point_is_not_guessed(saved, line):
+    with pytest.raises(ValueError, match=r"line 7: .*'15' lacks the decimal point"):
+        read_vector(saved(one_row("(2F4.1)", line)))
+
+
+@pytest.mark.parametrize("letter", ["F", "D", "ES"])
 @pytest.mark.parametrize("form", ["(1P,2{}8.1)", "(+1P2{}8.1)", "(2(1P{}8.1))", "1P, 2{}8.1"])
 @pytest.mark.parametrize(
     "line",
@@ -104,7 +112,7 @@ def test_numbers_as_fortran_and_others_write_them(saved, form, line, expected):
         " 1.5E+00 -2.5D-1",
         "    15.0    -2.5",
         " 1.5E+00    -2.5",
-        "      15-.25+000",
+        "     15.-.25+000",
         "15.00000-2.5E-01",
     ],
 )

@@ -91,11 +91,11 @@ def test_an_archive_of_the_collection(packed):
     members = {"w_1/w_1_b.mtx": VECTOR, "w_1/w_1_x.mtx": other, "w_1/w_1.mtx": MATRIX}
     path = packed("renamed.tar", tar(members | {"w_1/w_1_rowname.txt": b"one\ntwo\n"}))
     assert read(path, request := Request("A")).toarray().tolist() == [[1.5, 0], [0, -2]]
-    assert (request.notes, request.doubts) == (["took the member 'w_1/w_1.mtx'"], [])
+    assert request.notes == ["took the member 'w_1/w_1.mtx'"]
     assert read_vector(path).tolist() == [3, 4]
     for name in "x", "w_1_x", "w_1_x.mtx", "w_1/w_1_x.mtx":
         assert read_vector(path, variable=name).tolist() == [3, 5]
-    with pytest.raises(ValueError, match="no right-hand side"):
+    with pytest.raises(ValueError, match="name it 'b'"):
         read_vector(packed("w.tar", tar({"w/w.mtx": MATRIX, "w/w_x.mtx": VECTOR})))
 
 
@@ -108,7 +108,7 @@ def test_the_notes_beside_a_matrix_are_passed_over(tmp_path, suffix, content, fo
     for variable in None, "w":
         request = Request("A", variable=variable)
         assert read(path, request).toarray().tolist() == [[1.5, 0], [0, -2]]
-        assert (request.notes, request.doubts) == ([f"took the member {member!r}"], [])
+        assert request.notes == [f"took the member {member!r}"]
 
 
 def test_a_right_hand_side_beside_notes(packed):

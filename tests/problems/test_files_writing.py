@@ -54,3 +54,24 @@ def test_only_finite_vectors_are_written(tmp_path, x):
 def test_unwritable_paths(tmp_path, name, message):
     with pytest.raises(ValueError, match=message):
         check_writable(tmp_path / name)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs links and permissions")
+def test_a_private_file_stays_private_and_a_link_stays_a_link(tmp_path):
+    path, link = tmp_path / "x.csv", tmp_path / "link.csv"
+    path.touch(0o600)
+    link.symlink_to(path)
+    write_vector(link, [1, 2])
+    assert link.is_symlink()
+    assert (path.stat().st_mode & 0o777, read_vector(path).tolist()) == (0o600, [1, 2])
+    path.chmod(0o664)
+    write_vector(path, [3])
+    assert path.stat().st_mode & 0o777 == 0o664
+
+
+def test_a_read_only_file_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "x.csv").touch(0o444)
+    # An administrator may write any file, so ask about the owner's permission instead.
+    monkeypatch.setattr(os, "access", lambda path, _: os.stat(path).st_mode & 0o200)
+    with pytest.raises(ValueError, match="read-only"):
+        check_writable(tmp_path / "x.csv")

@@ -1,264 +1,235 @@
 """Read a table of numbers from CSV, TSV or plain text.
 
-The form of a large table is taken from its first lines, and `numpy.loadtxt` reads the rest. Where
-that fails, every line is split here, which is slower but takes more spellings and finds the fault.
+The first lines give the form of the table, and `numpy.loadtxt` reads the rest. Where that fails,
+`csv` splits every line, which is slower but takes more spellings and finds the fault.
 """
 
-import copy
 import csv
 import re
-from codecs import BOM_UTF8
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import chain, islice
-from typing import IO, Any, NamedTuple
+from bisect import bisect
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, takewhile
+from typing import IO, Any
 
 import numpy as np
 
-from . import comments, headings, triplets
-from .headings import Row, is_value
-from .packing import peek
+from . import text, triplets
+from .headings import SKIP, Form, Row
 from .request import Request
-from .text import check_last_number, decode, finite_number, quote
+from .text import is_number, quote, to_number
 
-_BLOCK = 2**16
-
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.I)
-_OCTAVE_TYPE = re.compile(r"^# type: (.*)", re.M)
+#: A comment, or Excel's ``sep=``. An error value such as #N/A is neither.
+_COMMENT = re.compile(r'\s*(%|//|"?sep=|#(?!N/[AD]|NV|[A-Z/0]+[!?]|#{2,}[,;\t]))')
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+(?:[eE][+-]?\d+)?[ij])")
-_GROUPED = re.compile(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_TOTAL = re.compile(r"\W*(?:(?:grand |sub\W?)?totals?|sum|(all|mean|average))\W*", re.I)
+#: The space stands for any run of white space.
+_DELIMITERS = ";\t|, "
 
-
-class _Table(NamedTuple):
-    values: np.ndarray
-    names: list[str]
-    rows: list[Row]
-    columns: range
-    delimiter: str
-    #: For each row, the cell before its numbers. Without such cells the list is empty.
-    labels: list[str]
+#: The numbers of a table, and the label and the line of each row.
+_Body = tuple[np.ndarray, list[str], Sequence[int]]
 
 
 def read(stream: IO[bytes], request: Request, spreadsheet: bool) -> Any:
     """Return the matrix in a table. In a `spreadsheet`, a blank line can be an empty cell."""
-    table = None
-    start = b"".join([*stream.readlines(_BLOCK), *islice(stream, 8)])
-    if stream.read(1):
-        with suppress(ValueError):
-            trial = copy.deepcopy(request)
-            table = _extended(_parse(decode(start), trial, spreadsheet), stream)
-            request.notes = trial.notes
-            request.doubts = trial.doubts
-    if table is None:
-        stream.seek(0)
-        table = _parse(decode(stream.read()), request, spreadsheet)
-    indices = [row.cells[j] for row in table.rows for j in table.columns[:2]]
-    has_points = any("." in row.cells[table.columns[-1]] for row in table.rows)
-    spelled_as_triplets = has_points and all(map(str.isdecimal, indices))
-    array = triplets.arrange(table.values, table.names, request, spelled_as_triplets)
-    if array is table.values:
-        request.axes = table.labels, table.names
-    return array
+    skipped: dict[int, str] = {}
+    start, size = [], 0
+    for _, line in _content(stream, skipped):
+        start.append(line)
+        if (size := size + len(line)) > 2**14 and len(start) > 5:
+            break
+    declared = re.match(r'"?sep=(.)', skipped.get(1, ""))
+    delimiter = declared[1] if declared else _delimiter(start)
+    form = Form(list(islice(_rows(stream, skipped, delimiter), len(start))), delimiter, request)
+    try:
+        values, labels, lines = _read_plain(stream, form)
+    except ValueError:
+        values, labels, lines = _read_cells(_rows(stream, skipped, delimiter), form)
+
+    _check_skipped(skipped, lines, form, spreadsheet)
+    _check_first_row(values, form, request)
+    if (matrix := triplets.from_table(values, form, request)) is not None:
+        return matrix
+    _check_totals(labels, form.names)
+    request.axes = labels, form.names
+    return _without_index(values, form, request) if request.index is None else values
 
 
-def _extended(start: _Table, stream: IO[bytes]) -> _Table:
-    """Read a whole table in the form of its `start`, or raise ValueError."""
-    above = start.rows[0].line - 1  # lines before the first row of numbers
-    count = 0  # of the lines read
-    tail = [b""]  # the last few of them
-    labels = []  # the cells before the numbers, row by row
+def _content(stream: IO[bytes], skipped: dict[int, str]) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines, but put empty ones and comments into `skipped`."""
+    for number, line in enumerate(text.lines(stream), 1):
+        if _COMMENT.match(line) or not line.strip(_DELIMITERS):
+            skipped[number] = line
+        else:
+            yield number, _SPACED_SIGN.sub(r"\1", line) if "i" in line or "j" in line else line
 
-    def blocks() -> Iterator[list[bytes]]:
-        nonlocal count, tail
-        while lines := stream.readlines(_BLOCK):
-            count += len(lines)
-            tail = tail[-3:] + lines[-3:]
-            yield lines
+
+def _delimiter(lines: list[str]) -> str:
+    """Return the delimiter that sets a number apart in the most lines."""
+    votes: Counter[str] = Counter()
+    for line in lines:
+        bare = re.sub(r'"[^"]*"', "0", line).partition(" #")[0].replace(",\t", ",").strip()
+        found = (d for d in _DELIMITERS if d in bare and any(map(is_number, bare.split(d))))
+        votes.update(islice(found, 1))
+    return max(_DELIMITERS, key=votes.__getitem__) if votes else " "
+
+
+def _rows(stream: IO[bytes], skipped: dict[int, str], delimiter: str) -> Iterator[Row]:
+    """Split the lines into cells. A cell in quotes may take several lines."""
+    taken = []
+
+    def lines() -> Iterator[str]:
+        for number, line in _content(stream, skipped):
+            taken.append((number, line))
+            line = line.replace("\t", " ") if delimiter == " " else line
+            before, remark, _ = line.partition(" # ")
+            is_remark = remark and is_number(before.rstrip().rpartition(delimiter)[2])
+            yield (before if is_remark else line).strip(" ") + "\n"
+
+    try:
+        for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True):
+            yield Row(*taken[0], [cell.strip() for cell in cells])
+            taken.clear()
+    except csv.Error:
+        raise ValueError(f"{Row(*taken[0], [])} has unbalanced quotes") from None
+
+
+def _read_plain(stream: IO[bytes], form: Form) -> _Body:
+    """Read plain numbers with no comment, gap or margin among them, or raise ValueError."""
+    first, labels = form.body[0], []
 
     def label(cell: str) -> float:
-        """Stand in for a row label. NaN sends a comment or a total to the slower reader."""
         labels.append(cell.strip().strip('"'))
-        return np.nan if headings.COMMENT.match(cell) or headings.TOTAL.fullmatch(cell) else 0.0
+        return np.nan if cell.count('"') % 2 or _COMMENT.match(cell) else 0
 
-    has_mark = above == 0 and peek(stream).startswith(BOM_UTF8)
-    stream.seek(len(BOM_UTF8) if has_mark else 0)
+    lines = islice(text.lines(stream), first.line - 1, None)
     values = np.loadtxt(
-        islice(chain.from_iterable(blocks()), above, None),
-        start.values.dtype,
+        takewhile(str.strip, lines),
+        complex if first.text.endswith(("j", "j)")) else float,
         comments=None,
-        delimiter=start.delimiter.strip(" ") or None,
-        converters=dict.fromkeys(range(start.columns.start), label) or None,
+        delimiter=form.delimiter.strip(" ") or None,
+        converters={0: label} if form.labelled else None,
         ndmin=2,
-        encoding="utf-8",
     )
-    check_last_number(decode(b"".join(tail)))
-    has_gaps = values.shape[1] == 1 and count != above + len(values)
-    if has_gaps or not np.isfinite(values).all():
+    is_whole = values.shape[1] == form.right and not any(map(str.strip, lines))
+    if not (is_whole and np.isfinite([values.min(), values.max()]).all()):
         raise ValueError("not a plain table")
-    skipped = start.columns.start
-    values = values[:, skipped:]
-    if not np.array_equal(values[: len(start.values)], start.values):
-        raise ValueError("not a plain table")
-    return start._replace(values=values, labels=labels[skipped - 1 :: skipped or 1])
+    return values[:, form.columns.start :], labels, range(first.line, first.line + len(values))
 
 
-def _parse(text: str, request: Request, spreadsheet: bool) -> _Table:
-    """Split every line of a table, and convert its cells."""
-    if "Created by Octave" in text[:30] and _OCTAVE_TYPE.findall(text) != ["matrix"]:
-        raise ValueError("Octave's text format is not supported; save it again with '-v7'")
-    lines, marked = comments.separate(text)
-    if lines and (declaration := _DECLARATION.fullmatch(lines[0][1].rstrip(" "))):
-        lines, delimiter = lines[1:], declaration[1]
-    else:
-        delimiter = _delimiter(lines)
-    rows = [Row(number, line, _cells(number, line, delimiter)) for number, line in lines]
-    rows = comments.restore(rows, marked, _cells, delimiter, request)
-    # Spreadsheets pad a table with empty rows, but a lone "" is how pandas writes NaN.
-    while rows and not any(rows[-1].cells) and rows[-1].text != '""':
-        rows.pop()
-
-    header, rows = headings.split(rows, delimiter, spreadsheet, request)
-    used = _columns(rows, header)
-    columns, names = headings.without_labels(header, rows, used, delimiter, request)
-    # A line of single words between delimiters is a header, not a title, and has to fit.
-    words = header.cells if header and delimiter != " " else []
-    is_header = len(words) > 1 and all(word and " " not in word for word in words)
-    if header and is_header and len(words) != used.stop and words != names:
-        raise ValueError(
-            f"line {header.line}: the header names {len(words)} columns, but line {rows[0].line} "
-            f"has {used.stop}; if its first is a label, use {request.spell('index', True)}"
-        )
-    cells = [cell for row in rows for cell in row.cells[columns.start : columns.stop]]
-    values = _numbers(cells, rows, columns, names, request).reshape(len(rows), len(columns))
-    _check_decimal_commas(cells, rows, columns, delimiter)
-
-    check_last_number(text)
-    if spreadsheet and len(rows[0].cells) == 1:
-        _check_gaps(rows, text)
-    if request.wanted == "b" and delimiter == "," and len(columns) == 2 and len(rows) > 1:
-        raise ValueError(
-            "expected one row or one column, found two columns; if the commas are decimal commas, "
-            f"add the first line 'sep=;', and to skip labels use {request.spell('index', True)}"
-        )
-    labels = [row.cells[columns.start - 1] for row in rows] if columns.start else []
-    return _Table(values, names, rows, columns, delimiter, labels)
-
-
-def _delimiter(lines: list[tuple[int, str]]) -> str:
-    """Find the delimiter from the rows of numbers, as a title may hold any punctuation."""
-    numeric = [line for _, line in lines[-100:] if not re.search(r"[^\W\d_eEdDiIjJ]", line)]
-    numeric = [line for line in numeric if re.search(r"\d", line)]
-    if len(numeric) == 1 and re.search(r"\d", lines[-1][1]):  # numbered columns above labels
-        numeric = []
-    sample = numeric or [line for _, line in lines[-1:]]
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in sample]  # quotes may hold any delimiter
-    for delimiter in ";|":
-        if any(delimiter in line for line in sample):
-            return delimiter
-    if any("\t" in line.strip() and not re.search(r",\t|\t,", line) for line in sample):
-        return "\t"
-    return "," if any("," in line for line in sample) else " "
-
-
-def _cells(number: int, line: str, delimiter: str) -> list[str]:
-    """Split a line. The delimiter " " stands for any run of spaces."""
-    if "i" in line or "j" in line:
-        line = _SPACED_SIGN.sub(r"\1", line)
-    if delimiter == " ":
-        line = line.strip()
-    if '"' in line:
-        reader = csv.reader([line.rstrip(" ")], delimiter=delimiter, strict=True)
-        try:
-            cells = next(reader)
-        except csv.Error:
-            raise ValueError(f"line {number}: unbalanced quotes in {quote(line)}") from None
-        return [cell.strip().strip('"') for cell in cells]
-    cells = re.split(" +", line) if delimiter == " " else line.split(delimiter)
-    return [cell.strip() for cell in cells]
-
-
-def _columns(rows: list[Row], header: Row | None) -> range:
-    """Refuse ragged rows, and return the columns in use: empty, unnamed margins are left out."""
-    first = rows[0]
-    width = len(first.cells)
-    for row in rows:
-        if len(row.cells) != width:
+def _read_cells(rows: Iterable[Row], form: Form) -> _Body:
+    """Convert the cells one by one, and name the first that is at fault."""
+    values, labels, lines = [], [], []
+    marks: dict[str, Row] = {}  # a row with a point, one with a comma, and one like 1,234
+    for row in (row for row in rows if row.line >= form.body[0].line):
+        margins = row.cells[: form.left] + row.cells[form.right :]
+        if len(row.cells) != form.width or any(margins):
+            raise ValueError(f"{row} is ragged: other rows have {form.right - form.left} cells")
+        for j in form.columns:
+            if (value := to_number(cell := row.cells[j])) is None:
+                raise ValueError(f"line {row.line}, column {j + 1}: {_fault(row, j, form)}")
+            values.append(value)
+            if "," in cell or "." in cell:
+                marks["." if "." in cell else "?" if _THOUSANDS.fullmatch(cell) else ","] = row
+        labels += row.cells[form.left : form.columns.start][:1]
+        lines.append(row.line)
+    if comma := marks.get("?") or marks.get(","):
+        is_decimal = "," in marks or form.delimiter == ";"
+        if "." in marks or not is_decimal or (form.width, form.right) == (2, 1):
             raise ValueError(
-                f"line {row.line}: ragged row: {len(row.cells)} cells, "
-                f"but line {first.line} ({quote(first.text)}) has {width}"
+                f"{comma} has a comma that may not be decimal; write numbers as 1234.5"
             )
-    names = header.cells if header else []
-    named = {j for j, name in enumerate(names) if name and j > 0}
-    used = [j for j in range(width) if j in named or any(row.cells[j] for row in rows)]
-    if not used:
-        return range(width)
-    left = used[0] if len(rows) > 1 else 0  # one row shows no left margin
-    return range(left, used[-1] + 1)
+    return np.reshape(values, (len(lines), -1)), labels, lines
 
 
-def _where(index: int, rows: list[Row], columns: range) -> str:
-    row, column = divmod(index, len(columns))
-    return f"line {rows[row].line}, column {columns[column] + 1}"
+def _fault(row: Row, j: int, form: Form) -> str:
+    """Say what is wrong with a cell, and name an option only if it drops no numbers."""
+    cell, spell = row.cells[j], form.request.spell
+    cause = f"{quote(cell)} is not a finite number" if cell else "empty cell"
+    if row == form.body[0] and form.is_doubtful:
+        return f"{cause}; if this line is a header, use {spell('header', True)}"
+    if re.fullmatch(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", cell):
+        return f"{cause}; use one decimal mark and no thousands separators"
+    return cause
 
 
-def _check_decimal_commas(
-    cells: list[str], rows: list[Row], columns: range, delimiter: str
-) -> None:
-    """Refuse commas inside numbers unless they can only be decimal commas."""
-    marked = [i for i, cell in enumerate(cells) if "," in cell]
-    if not marked:
+def _check_skipped(skipped: dict[int, str], lines: Sequence[int], form: Form, sheet: bool) -> None:
+    """Refuse a comment that could be a row, and a blank line that could hide or part something."""
+    top, n = form.header.line if form.header else 0, len(form.columns)
+    comments = {number: line for number, line in skipped.items() if _COMMENT.match(line)}
+    gaps: dict[int, int] = {}  # the blank lines, by the count of rows above
+    for number, line in skipped.items():
+        row = Row(number, line, line.split(form.delimiter.strip(" ") or None))
+        above = bisect(lines, number)
+        if number in comments:
+            is_row = sum(map(is_number, row.cells[1:])) >= (1 if len(row.cells) == n + 1 else n)
+            is_open = number > top and "//" not in line and not _TOTAL.fullmatch(row.cells[0])
+            if form.labelled and is_row and is_open:
+                raise ValueError(f"{row} could be a row; put its label in quotes, or {SKIP}")
+        elif not form.labelled and above < len(lines):
+            if len(row.cells) > 1 and (above or 0 < top < number):
+                raise ValueError(f"line {number}, column 1: empty cell")
+            gaps |= {above: number} if above else {}
+    if n == 1 and sheet and 0 < len(gaps) < max(len(lines) - 1, 2):  # unless it is double-spaced
+        raise ValueError(f"line {min(gaps.values())}: a blank line could be an empty cell")
+    if n > 1 and len(gaps) == 1 and min(gaps) in {n, len(lines) - 1} - {1}:
+        raise ValueError(f"line {min(gaps.values())}: a blank line could part two arrays")
+    if comments:
+        form.request.notes.append(
+            f"skipped {len(comments):,} comment line{'s' * (len(comments) > 1)}"
+        )
+
+
+def _check_first_row(values: np.ndarray, form: Form, request: Request) -> None:
+    """Refuse a size line that is wrong, and a first row that could be that or a header."""
+    (m, n), first = values.shape, form.body[0]
+    if form.size and re.findall(r"\d+", form.size.text) not in ([f"{m}", f"{n}"], [f"{m}"]):
+        raise ValueError(f"{form.size} is ragged, and not the size of the {m} x {n} table below")
+    if request.header is not None or m == request.length or form.size:
         return
-    first = f"{_where(marked[0], rows, columns)}: {quote(cells[marked[0]])}"
-    for i, cell in enumerate(cells):
-        if "." in cell:
-            raise ValueError(
-                f"{first} has a comma, but {quote(cell)} in {_where(i, rows, columns)} has a "
-                "point; use one decimal mark and no thousands separators"
-            )
-    if delimiter != ";" and all(_THOUSANDS.fullmatch(cells[i]) for i in marked):
+    if form.is_doubtful:
+        raise request.doubt(f"{first} could name the columns", "header")
+    if not form.header and m > 2 and first.cells in ([str(m - 1)], [str(m - 1), str(n)]):
+        raise request.doubt(f"{first} could be the size of what follows", "header")
+    # Names that repeat, as in north,north,south,south, group the columns that the next row names.
+    if all(1 < len(set(cells)) < n for cells in (form.names, first.cells[-n:])) and n > 3:
+        option = request.spell("header", True)
+        raise ValueError(f"{first} could be a second header; {SKIP}, or read it with {option}")
+
+
+def _check_totals(labels: list[str], names: list[str]) -> None:
+    """Refuse a row or a column that sums up the others. A column of means is ordinary data."""
+    for kind, words in ("row", labels), ("column", names):
+        for total in filter(None, map(_TOTAL.fullmatch, words)):
+            if len(words) > 1 and (kind == "row" or not total[1]):
+                cause = f"the {kind} {quote(total[0])} could sum up the others"
+                raise ValueError(f"{cause}; delete it, or rename it to have it read")
+
+
+def _without_index(values: np.ndarray, form: Form, request: Request) -> np.ndarray:
+    """Drop a first column that is called an index and counts. Refuse one that may be an index."""
+    (m, n), column = values.shape, values[:, 0].real
+    if n == 1:
+        return values
+    is_named = form.names and form.names[0].lower() in ("index", "level_0", "idx", "id")
+    rises = m > 1 and (column[1:] > column[:-1]).all() and not (column % 1).any()
+    counts = rises and column[0] in (0, 1) and column[-1] - column[0] == m - 1
+    if is_named and counts:
+        request.notes.append(f"skipped the column {quote(form.names[0])} as row labels")
+        request.axes = request.axes[0] or [f"{label:.0f}" for label in column], form.names[1:]
+        return values[:, 1:]
+    if form.labelled:
+        if is_named or (counts and m > 2 and not form.is_worded()):
+            cause, option = "a second column could hold labels", request.spell("index", True)
+            raise ValueError(f"{cause}; delete it, or read it with {option}")
+        return values
+    if request.wanted == "b" and form.delimiter == "," and n == 2 and m > 1:
         raise ValueError(
-            f"{first} could have a decimal comma or a thousands separator; "
-            "use decimal points and no thousands separators"
+            "found two columns; if the commas are decimal commas, add the first line 'sep=;', "
+            f"and if the first column holds labels, use {request.spell('index', True)}"
         )
-    if delimiter == ";" and len(rows[0].cells) == 2 and not all(rows[0].cells):
-        raise ValueError(f"{first} could be one number or two; remove the semicolons")
-
-
-def _numbers(
-    cells: list[str], rows: list[Row], columns: range, names: list[str], request: Request
-) -> np.ndarray:
-    """Convert the cells: at once if all are plain floats, and otherwise one by one."""
-    joined = "".join(cells)
-    if joined.isascii() and "_" not in joined:
-        with suppress(ValueError):
-            pointed = [cell.replace(",", ".") for cell in cells]
-            values = np.array(pointed, dtype=float)
-            if np.isfinite(values).all():
-                return values
-    numbers = []
-    for i, cell in enumerate(cells):
-        try:
-            numbers.append(finite_number(cell, _where(i, rows, columns)))
-        except ValueError as error:
-            hints = []
-            if _GROUPED.fullmatch(cell):
-                hints.append("use one decimal mark and no thousands separators")
-            elif not is_value(cell):
-                if i < len(columns) and not names:
-                    hints.append(f"if this line is a header, use {request.spell('header', True)}")
-                if i == 0 and columns.start == 0 and len(columns) > 1:
-                    hints.append(f"if this column holds labels, use {request.spell('index', True)}")
-            raise ValueError("; ".join([str(error), *hints])) from None
-    return np.array(numbers)
-
-
-def _check_gaps(rows: list[Row], text: str) -> None:
-    """Refuse a blank line within a single column, unless the whole column is double-spaced."""
-    lines = text.split("\n")
-    gaps = [row.line + 1 for row in rows[:-1] if not lines[row.line].strip()]
-    if gaps and (len(gaps) < len(rows) - 1 or len(rows) == 2):
-        raise ValueError(
-            f"line {gaps[0]}: a blank line in a single column could be an empty cell; "
-            "fill it or delete it"
-        )
+    stands_out = rises and all((other.real % 1).any() for other in values.T[1:])
+    if is_named or ((counts or stands_out) if m > 2 else (counts and stands_out)):
+        raise request.doubt("the first column could label the rows", "index")
+    return values

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import entries, limits, variables
+from . import entries, limits
 from .request import Request
 from .text import quote
 
@@ -32,6 +32,8 @@ _FORMAT = re.compile(r"\((?:[^()]|\([^()]*\))*\)|(?=\S*[defgi][sn]?\d)[-+\w]\S*"
 #: A format that repeats one kind of field. It gives the fields on a line, and their width.
 _LAYOUT = re.compile(r"\(([1-9]\d*)?\(?[defgi][sn]?([1-9]\d*)[.\de]*\)+")
 _SCALE = re.compile(r"([+-]?\d+)p,?")
+_IMPLIES_POINT = re.compile(r"[defgsn]\d+\.0*[1-9]")
+_WHOLE = re.compile(r"[+-]?0*[1-9]\d*(e[+-]?\d+)?")
 _WITHOUT_EXPONENT = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)")
 #: Fortran leaves out the letter of an exponent with three digits.
 _WITHOUT_LETTER = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})")
@@ -73,10 +75,11 @@ def parse(text: str, request: Request) -> Any:
         number, _ = body.lines[0]
         raise ValueError(f"line {number}: more follows the {stored:,} entries promised")
     if request.wanted == "b" and vectors:
-        return vectors[variables.choose(dict.fromkeys(vectors, (m,)), request)]
+        return vectors[request.choose(dict.fromkeys(vectors, (m,)))]
     if request.wanted == "b" and 1 not in (m, n):
         raise ValueError("the file holds no right-hand side in full storage")
     request.refuse("variable")
+    request.sides += vectors
     return matrix
 
 
@@ -163,7 +166,7 @@ class _Body:
         # Many programs ignore the widths that they declare, and put blanks between their numbers.
         with suppress(ValueError):
             words = (word for _, line in self.lines[: block.lines] for word in line.split())
-            numbers = np.fromiter((_number(word, scale) for word in words), float)
+            numbers = np.fromiter((_number(word, scale, block.form) for word in words), float)
             if len(numbers) == count and (self.ended or block.lines < len(self.lines)):
                 del self.lines[: block.lines]
                 return numbers
@@ -191,7 +194,7 @@ class _Body:
             try:
                 if too_short or too_long:
                     raise ValueError(f"the line has {len(line.rstrip())}")
-                numbers += [_number(line[at : at + width], scale) for at in range(0, end, width)]
+                numbers += [_number(line[k : k + width], scale, form) for k in range(0, end, width)]
             except ValueError as error:
                 raise ValueError(
                     f"line {number}: truncated or damaged: expected {fields} {what} "
@@ -210,9 +213,12 @@ def _scale(form: str) -> int | None:
     return factors.pop() if len(factors) == 1 else None
 
 
-def _number(field: str, scale: int | None) -> float:
+def _number(field: str, scale: int | None, form: str) -> float:
     """Convert a field. As in Fortran, it is divided by 10**scale only if it has no exponent."""
     field = field.strip()
+    # Under F4.1 Fortran reads 15 as 1.5, but a program that ignores its own format means 15.
+    if "." not in field and _WHOLE.fullmatch(field) and _IMPLIES_POINT.search(form):
+        raise ValueError(f"{quote(field)} lacks the decimal point that {quote(form)} implies")
     if scale != 0 and _WITHOUT_EXPONENT.fullmatch(field):
         if scale is None:
             raise ValueError(f"the scale factor of {quote(field)} is not known")

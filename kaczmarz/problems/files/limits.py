@@ -7,23 +7,11 @@ MAX_BYTES = 2**31
 MAX_DIMENSION = 50_000_000
 MAX_ENTRIES = 250_000_000
 
-# Deflate, the compression of gzip, zip and MATLAB files, cannot shrink data by more than this.
-DEFLATE_RATIO = 1032
-
 
 def check_bytes(size: int) -> None:
     """Refuse contents larger than `MAX_BYTES`."""
     if size > MAX_BYTES:
         raise ValueError(f"a size of {size:,} bytes is over the limit of {MAX_BYTES:,}")
-
-
-def check_unpacked(claimed: int, packed: int) -> None:
-    """Refuse compressed data whose stated size is impossible or over the limit."""
-    if claimed > DEFLATE_RATIO * packed:
-        raise ValueError(
-            f"truncated or damaged: it claims {claimed:,} bytes, more than the file can hold"
-        )
-    check_bytes(claimed)
 
 
 def check_shape(shape: Sequence[int], stored: int | None = None) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 import scipy.io
 
 from . import entries, limits
-from .text import check_last_number, decode, finite_number, quote
+from .text import decode, quote, to_number
 
 BANNER = re.compile(r"^[^\S\n]*%%? ?MatrixMarket[^\S\n]+((?:matrix|vector)\b.*)", re.I | re.M)
 
@@ -94,7 +94,9 @@ class _File:
 
     def lines(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the line number and the tokens of each entry."""
-        for number, line in enumerate(io.BytesIO(self.body.encode()), self.first_line):
+        for number, line in enumerate(
+            io.BytesIO(self.body.encode(errors="replace")), self.first_line
+        ):
             if tokens := line.decode().partition("%")[0].split():
                 yield number, tokens
 
@@ -161,7 +163,6 @@ def _parse(text: str) -> Any:
     """Read entries with any spacing, comments and spelling, and refuse a fault by its line."""
     file = _File(text)
     table = _table(file)
-    check_last_number(text)
     if file.field == "pattern":
         values = np.ones(len(table))
     elif file.field == "complex":
@@ -185,7 +186,7 @@ def _table(file: _File) -> np.ndarray:
     """Return the entries as finite floats, one entry a row."""
     table = np.empty((0, file.width))
     if _CONTENT.search(file.body):
-        stream = io.BytesIO(file.body.encode().translate(_FORTRAN_EXPONENT))
+        stream = io.BytesIO(file.body.encode(errors="replace").translate(_FORTRAN_EXPONENT))
         try:
             table = np.loadtxt(stream, comments="%", ndmin=2, encoding="utf-8")
             if table.shape[1] != file.width:
@@ -211,8 +212,8 @@ def _find_bad_line(file: _File) -> None:
                     f"{where}: {quote(token)} has a comma; "
                     "Matrix Market takes decimal points, and spaces between numbers"
                 )
-            if isinstance(finite_number(token, where), complex):
-                raise ValueError(f"{where}: write {quote(token)} as two real numbers")
+            if not isinstance(to_number(token), float):
+                raise ValueError(f"{where}: {quote(token)} is not a finite real number")
         if len(tokens) != file.width:
             raise ValueError(
                 f"{where}: expected {file.width} numbers for a {file.field} entry, "

@@ -6,12 +6,11 @@ import io
 import lzma
 import re
 import tarfile
-from collections import Counter
 from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from . import limits, variables
+from . import limits
 from .harwell_boeing import SUFFIX
 from .request import Request
 
@@ -21,19 +20,21 @@ _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\0": lzma.open,
 }
 #: The extensions of the formats that hold only arrays. A .txt file may as well hold prose.
-_ARRAY_SUFFIX = rf"\.(mtx|mm|mat|np[yz])|{SUFFIX}"
-_MATRIX_FILE = re.compile(rf"(?i)(^|/)[^./][^/]*({_ARRAY_SUFFIX}|\.([ct]sv|txt|dat))$")
-_NOTES = ("readme", "notes", "license", "licence")
+_ARRAY_SUFFIX = rf"\.(mtx|mm|mat|np[yz]|[ct]sv|dat)|{SUFFIX}"
+
+#: Of Octave's text, only a single dense matrix is a table.
+_OCTAVE_TEXT = rb"# Created by Octave(?s:.*# type: (?!matrix)|(.*?# type: ){2})"
 
 # Formats that are not read: how each begins, its name, and the way out.
 _FOREIGN = (
     (rb"\x89HDF|CDF[\1\2\5]", "an HDF5 or netCDF file", "save it as .npy, or as .mat with -v7"),
+    (rb"MATLAB 7\.3", "MATLAB's version 7.3", "save it again with '-v7'"),
     (rb"PAR1\x15", "a Parquet file", "save it as CSV"),
     (rb"(ARROW|FEA)1\0", "an Arrow or Feather file", "save it as CSV"),
     (rb"\xd0\xcf\x11\xe0", "an Excel workbook", "save it as CSV"),
     (rb"RD[ABX]\d\n|[ABX]\n\0\0\0", "an R data file (RDS or RData)", "use write.csv or writeMM"),
     (rb"\x80[\2-\5]", "a Python pickle, and pickles are never loaded", "use numpy.save"),
-    (rb"Octave-1-[LB]", "Octave's binary format", "save it again with '-v7'"),
+    (rb"Octave-1-[LB]|" + _OCTAVE_TEXT, "a format of Octave's own", "save it again with '-v7'"),
     (rb"\0\x12\x7b[\x4e\x50]", "a PETSc binary file", "save it as Matrix Market"),
     (rb"<stata_dta>|\$FL[23]|SQLite format", "a Stata, SPSS or SQLite file", "save it as CSV"),
     (rb"\x28\xb5\x2f\xfd", "a Zstandard file", "unpack it"),
@@ -72,56 +73,28 @@ def unpacked(stream: IO[bytes], name: str, request: Request) -> tuple[IO[bytes],
             limits.check_bytes(member.size)
             file = archive.extractfile(member)
             assert file is not None
-            stream = io.BytesIO(file.read())
-            name = member.name
+            stream, name = io.BytesIO(file.read()), member.name
     return stream, PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
 
 
 def _member(archive: tarfile.TarFile, request: Request) -> tarfile.TarInfo:
     """Choose a file. In the collection's archives NAME/NAME.mtx is A, and NAME/NAME_b.mtx is b."""
-    files = [member for member in archive if member.isfile() and _MATRIX_FILE.search(member.name)]
-    files = _without_notes(files, request)
-    paths = [PurePosixPath(member.name) for member in files]
-    names = [_variable(path, request) for path in paths]
-    if request.wanted == "b" and not request.variable and "b" not in names:
-        for path in paths:
-            if path.stem == path.parent.name and (len(paths) > 1 or path.suffix == ".mtx"):
-                raise ValueError("the archive holds no right-hand side")
-
-    counts = Counter(names)
-    members = {}
-    for name, member in zip(names, files, strict=True):
-        members[name if counts[name] == 1 else member.name] = member
+    files = {PurePosixPath(member.name): member for member in archive if member.isfile()}
+    visible = [path for path in files if not path.name.startswith(".")]
+    arrays = [path for path in visible if re.fullmatch(_ARRAY_SUFFIX, path.suffix.lower())]
+    notes = {"readme", "notes", "license", "licence", *(path.stem.lower() for path in arrays)}
+    arrays += [p for p in visible if p.suffix.lower() == ".txt" and p.stem.lower() not in notes]
+    parts = [
+        "A" if p.stem == p.parent.name else p.stem.removeprefix(f"{p.parent.name}_") for p in arrays
+    ]
+    names = {n if parts.count(n) == 1 else str(p): p for n, p in zip(parts, arrays, strict=True)}
+    asked = [p for p in visible if request.variable in (str(p), p.name)]
+    asked += [p for p in arrays if request.variable == p.stem]
     # The shapes are unknown, so only the name can decide.
-    member = members[variables.choose(dict.fromkeys(members, ()), request)]
-    request.notes[-1] = f"took the member {member.name!r}"
+    path = asked[0] if len(asked) == 1 else names[request.choose(dict.fromkeys(names, ()))]
+    request.notes[:] = [f"took the member {files[path].name!r}"]
     request.variable = None  # it has been used, and does not apply within the member
-    return member
-
-
-def _without_notes(files: list[tarfile.TarInfo], request: Request) -> list[tarfile.TarInfo]:
-    """Leave out NAME.txt and README.txt beside an array NAME.mtx, unless they are asked for."""
-    paths = [PurePosixPath(member.name) for member in files]
-    arrays = {path.stem for path in paths if re.fullmatch(_ARRAY_SUFFIX, path.suffix.lower())}
-
-    def is_notes(path: PurePosixPath) -> bool:
-        if path.suffix.lower() != ".txt" or not arrays:
-            return False
-        if path.stem in arrays:  # the stem alone asks for the array
-            return request.variable not in (str(path), path.name)
-        return path.stem.lower() in _NOTES and not request.variable
-
-    return [member for member, path in zip(files, paths, strict=True) if not is_notes(path)]
-
-
-def _variable(path: PurePosixPath, request: Request) -> str:
-    """Return the name that a member goes by: the caller's for it, or else its part in a problem."""
-    if request.variable and request.variable in (str(path), path.name, path.stem):
-        return request.variable
-    if path.stem == path.parent.name:
-        return "A"
-    part = path.stem.removeprefix(f"{path.parent.name}_")
-    return path.stem if part == "A" else part  # NAME_A.mtx is an extra, and NAME.mtx the matrix
+    return files[path]
 
 
 def refuse_foreign(start: bytes) -> None:

@@ -3,16 +3,14 @@
 import errno
 import os
 import re
-import warnings
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from scipy import sparse
 
-from ...solver.inputs import disagree
 from . import delimited, harwell_boeing, limits, matlab, matrix_market, numpy_formats, packing, text
-from .request import AmbiguousFileWarning, Request
+from .request import Request
 from .triplets import assemble
 
 #: A label, and then features as column:value. Tables can look alike, so it only explains a failure.
@@ -21,9 +19,11 @@ _LIBSVM = re.compile(
     re.I | re.M,
 )
 
+File = str | os.PathLike[str]
+
 
 def read_matrix(
-    path: str | os.PathLike[str],
+    path: File,
     *,
     header: bool | None = None,
     index: bool | None = None,
@@ -32,8 +32,8 @@ def read_matrix(
 ) -> np.ndarray | sparse.csr_array:
     r"""Read a matrix from a Matrix Market, Harwell-Boeing, MATLAB, NumPy, CSV or text file.
 
-    An option that is None is decided from the file. If the file has two readings, the likelier is
-    taken, and an `AmbiguousFileWarning` names the option that settles it.
+    An option that is None is decided from the file. A file that has two readings is refused,
+    and the message names the option that settles it.
 
     Parameters
     ----------
@@ -59,8 +59,8 @@ def read_matrix(
     FileNotFoundError
         If there is no such file.
     ValueError
-        If the file is unreadable, damaged or too large, or neither of two readings is likelier.
-        The message names the file, the cause and, where known, the line.
+        If the file is unreadable, damaged or too large, or has two readings. The message names
+        the file, the cause and, where known, the line.
 
     Examples
     --------
@@ -71,11 +71,11 @@ def read_matrix(
     ...     print(read_matrix(f"{folder}/A.csv").tolist())
     [[1.5, 2.0], [3.0, 4.0]]
     """
-    return _warning(path, Request("A", header, index, layout, variable))
+    return read(path, Request("A", header, index, layout, variable))
 
 
 def read_vector(
-    path: str | os.PathLike[str],
+    path: File,
     *,
     header: bool | None = None,
     index: bool | None = None,
@@ -95,12 +95,12 @@ def read_vector(
     ...     print(read_vector(f"{folder}/b.txt").tolist())
     [(1+2j), (3+0j)]
     """
-    return _warning(path, Request("b", header, index, None, variable))
+    return read(path, Request("b", header, index, None, variable))
 
 
 def read_system(
-    A_file: str | os.PathLike[str],
-    b_file: str | os.PathLike[str] | None = None,
+    A_file: File,
+    b_file: File | None = None,
     *,
     header: bool | None = None,
     index: bool | None = None,
@@ -110,47 +110,61 @@ def read_system(
     b_index: bool | None = None,
     b_variable: str | None = None,
 ) -> tuple[np.ndarray | sparse.csr_array, np.ndarray | None]:
-    """Read A and b, and check that they belong together."""
+    """Read A and b as `read_matrix` and `read_vector` do, and check that they belong together.
+
+    The options that begin with ``b_`` describe `b_file`. Without that file, b is the right-hand
+    side that `A_file` itself holds, or None if it holds none. A b of the wrong length raises
+    `ValueError`, and so do two tables whose row labels disagree.
+
+    Examples
+    --------
+    >>> import tempfile, numpy
+    >>> from kaczmarz.problems import read_system
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     numpy.savez(f"{folder}/p.npz", A=[[1, 0], [1, 1]], b=[1, 3])
+    ...     print(read_system(f"{folder}/p.npz")[1].tolist())
+    [1.0, 3.0]
+    """
     of_A = Request("A", header, index, layout, variable)
     of_b = Request("b", b_header, b_index, None, b_variable, spell="b_{}={!r}".format)
     return read_both(A_file, b_file, of_A, of_b)
 
 
-def read_both(
-    A_file: str | os.PathLike[str],
-    b_file: str | os.PathLike[str] | None,
-    of_A: Request,
-    of_b: Request,
-) -> tuple[Any, Any]:
+def read_both(A_file: File, b_file: File | None, of_A: Request, of_b: Request) -> tuple[Any, Any]:
     """Do as `read_system` does, and leave notes of what was skipped or chosen in the requests."""
     A = read(A_file, of_A)
-    if b_file or of_b.variable:
-        b = read(b_file or A_file, of_b)
-    else:
-        try:
-            b = read(A_file, of_b)
-        except ValueError:
+    if not b_file:
+        for option in "header", "index":
+            if (value := getattr(of_b, option)) is not None:
+                raise ValueError(f"{of_b.spell(option, value)} needs a file for b")
+        if not (of_A.sides or of_b.variable):
             return A, None
-        if min(A.shape) == 1:
-            return A, None
-    if len(b) != A.shape[0]:
+        if of_A.variable and len(of_A.sides) == 1:  # it may lie in the struct that A came from
+            of_b.variable = of_b.variable or of_A.sides[0]
+    return A, read_along(b_file or A_file, of_b, A.shape, of_A, axis=0)
+
+
+def read_along(
+    path: File, request: Request, shape: tuple[int, int], of_A: Request, axis: int
+) -> np.ndarray:
+    """Read a vector that has one entry for each row of A, or with `axis` 1 for each column."""
+    request.length, what = shape[axis], ("rows", "columns")[axis]
+    vector = read(path, request)
+    if len(vector) != request.length:
+        raise ValueError(f"{path} has {len(vector)} entries, but A has {request.length} {what}")
+    ours, theirs = of_A.axes[axis], max(request.axes, key=len)  # it may be a column or a row
+    # With no label in common, position is the only way to pair them.
+    if len(ours) == len(theirs) and ours != theirs and not set(ours).isdisjoint(theirs):
+        a, b = next((a, b) for a, b in zip(ours, theirs, strict=True) if a != b)
         raise ValueError(
-            f"{b_file or A_file} has {len(b)} entries, but {A_file} has {A.shape[0]} rows"
+            f"{path}: its labels are not those of the {what} of A: it has {text.quote(b)} where A "
+            f"has {text.quote(a)}; put them in one order, or delete them to pair by position"
         )
-    if disagree(of_A.axes[0], max(of_b.axes, key=len)):
-        raise ValueError(f"{b_file}: its labels are not those of the rows of A in their order")
-    return A, b
+    return vector
 
 
-def _warning(path: str | os.PathLike[str], request: Request) -> Any:
-    array = read(path, request)
-    for doubt in request.doubts:
-        warnings.warn(f"{path}: {doubt}", AmbiguousFileWarning, stacklevel=3)
-    return array
-
-
-def read(path: str | os.PathLike[str], request: Request) -> Any:
-    """Return the matrix or vector that is asked for, and leave notes and doubts in `request`."""
+def read(path: File, request: Request) -> Any:
+    """Return the matrix or vector that is asked for, and leave notes in `request`."""
     file = Path(path)
     try:
         if file.is_dir():
@@ -190,20 +204,18 @@ def _parse(stream: IO[bytes], suffix: str, request: Request) -> Any:
     start = packing.peek(stream)
     if not start:
         raise ValueError("the file is empty")
-    if start.startswith(numpy_formats.NPY_MAGIC):
+    if start.startswith(b"\x93NUMPY"):
         request.refuse("variable")
-        array = numpy_formats.parse_npy(stream.read())
-    elif start.startswith(numpy_formats.ZIP_MAGIC):
-        array = numpy_formats.parse_npz(stream.read(), request)
+        array = numpy_formats.read_npy(stream)
+    elif start.startswith(b"PK\x03\x04"):
+        array = numpy_formats.read_npz(stream, request)
     elif suffix in (".npy", ".npz"):
         raise ValueError(f"not a NumPy {suffix} file (pickles are never loaded)")
-    elif matlab.has_header(start):
-        array = matlab.parse(stream.read(), request)
     else:
         packing.refuse_foreign(start)
         # Version 4 has no header, but a zero among its first bytes. A .mat file can also be text.
-        is_binary = 0 in start[:4] or start.startswith(b"MATLAB")
-        if not (suffix == ".mat" and is_binary):
+        is_binary = suffix == ".mat" and (0 in start[:4] or start.startswith(b"MATLAB"))
+        if not is_binary and start[124:128] not in matlab.BYTE_ORDERS:
             return _parse_text(stream, suffix, request)
         array = matlab.parse(stream.read(), request)
     request.refuse("header", "index")
@@ -213,7 +225,8 @@ def _parse(stream: IO[bytes], suffix: str, request: Request) -> Any:
 
 
 def _parse_text(stream: IO[bytes], suffix: str, request: Request) -> Any:
-    start = text.decode(packing.peek(stream), "ignore")
+    start = next(text.blocks(stream))[: 2**14]
+    stream.seek(0)
     # A list of entries that lacks its banner can still be read, if the caller says what it is.
     is_named = suffix in (".mtx", ".mm") and request.layout != "triplets"
     if is_named or matrix_market.BANNER.search(start, 0, 4096):
@@ -225,14 +238,12 @@ def _parse_text(stream: IO[bytes], suffix: str, request: Request) -> Any:
     request.refuse("variable")
     try:
         return delimited.read(stream, request, spreadsheet=suffix in (".csv", ".tsv"))
-    except ValueError as error:
+    except ValueError:
         if _LIBSVM.search(start):
             raise ValueError(
                 "this is a LIBSVM (svmlight) file, which is not read; load it with "
                 "sklearn.datasets.load_svmlight_file, and save A with scipy.sparse.save_npz"
             ) from None
-        if suffix == ".mat":
-            raise ValueError(f"not a binary MATLAB file, and as text: {error}") from None
         raise
 
 
@@ -248,6 +259,7 @@ def _checked(array: Any) -> np.ndarray | sparse.csr_array:
     dtype = complex if array.dtype.kind == "c" else float
     with np.errstate(over="ignore", invalid="ignore"):
         if sparse.issparse(array):
+            _check_indices(array)
             array.data = array.data.astype(dtype, copy=False)  # before duplicates are added up
             array = sparse.csr_array(array)
             array.sum_duplicates()
@@ -256,3 +268,12 @@ def _checked(array: Any) -> np.ndarray | sparse.csr_array:
     if not np.isfinite(array.data if sparse.issparse(array) else array).all():
         raise ValueError("the array holds NaN or infinity, but every entry must be finite")
     return array
+
+
+def _check_indices(matrix: Any) -> None:
+    """Refuse indices that lead outside a sparse matrix, which SciPy loads without a look."""
+    if hasattr(matrix, "indptr"):
+        # Its own check passes over the index pointer of a matrix that claims no entries.
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+            raise ValueError("the index pointer of the sparse matrix decreases")
+        matrix.check_format(full_check=True)

@@ -1,13 +1,13 @@
 """What the caller says about a file, and what the readers have to say back."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ...solver.inputs import disagree
+from .text import quote
 
-
-class AmbiguousFileWarning(UserWarning):
-    """A file has two readings. The message names the one taken, and the option that settles it."""
+#: The names that A and b go by in a file of several arrays.
+_NAMES = {"A": re.compile("A|a"), "b": re.compile(r"(?i:b|rhs)|b\d+|b_.*")}
 
 
 @dataclass
@@ -22,40 +22,28 @@ class Request:
     variable: str | None = None
     #: Writes an option and its value as the caller would type them.
     spell: Callable[[str, object], str] = "{}={!r}".format
+    #: How many entries a vector must have, if that is known.
+    length: int | None = None
     #: What was skipped or chosen.
     notes: list[str] = field(default_factory=list)
-    #: Where another reading was possible.
-    doubts: list[str] = field(default_factory=list)
     #: The labels of the rows and the names of the columns, as far as a table has them.
     axes: tuple[list[str], list[str]] = ([], [])
+    #: The right-hand sides that the file holds beside the array that was read.
+    sides: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for name in "header", "index":
-            value = getattr(self, name)
-            if value is not None and not isinstance(value, bool):
+            if not isinstance(value := getattr(self, name), bool | None):
                 raise ValueError(f"{name} must be True, False or None, not {value!r}")
         if self.layout not in (None, "dense", "triplets"):
             raise ValueError(f"layout must be 'dense' or 'triplets', not {self.layout!r}")
         if not isinstance(self.variable, str | None):
             raise ValueError(f"variable must be a name, not {self.variable!r}")
 
-    def doubt(self, finding: str, option: str, taken: object, other: object) -> None:
-        """Record that `finding` led to the value `taken` of an option, and not to `other`."""
-        self.advise(finding, option, taken, f"change it with {self.spell(option, other)}")
-
-    def advise(self, finding: str, option: str, taken: object, remedy: str) -> None:
-        """Do as `doubt` does, where the other reading takes some `remedy`."""
-        self.doubts.append(f"{finding}; confirm that with {self.spell(option, taken)}, or {remedy}")
-
-    def pair(self, matrix: "Request", axis: int = 0) -> None:
-        """Record a doubt if this vector is labelled otherwise than the matrix's rows or columns."""
-        labels = max(self.axes, key=len)  # it may be one column or one row
-        if disagree(matrix.axes[axis], labels):
-            self.doubts.append(
-                f"its labels are not those of the {('rows', 'columns')[axis]} of A in their order, "
-                "and it is paired with A by position; reorder it, or if the positions are right, "
-                "delete its labels"
-            )
+    def doubt(self, finding: str, option: str, yes: object = True, no: object = False) -> Exception:
+        """Return the refusal of a file with two readings, which names the option for each."""
+        so, otherwise = self.spell(option, yes), self.spell(option, no)
+        return ValueError(f"{finding}; use {so} if that is so, and {otherwise} if not")
 
     def refuse(self, *options: str) -> None:
         """Raise if one of these options is set, which this kind of file has no use for."""
@@ -63,3 +51,39 @@ class Request:
             if value := getattr(self, option):
                 kind = "files of named arrays" if option == "variable" else "tables in text"
                 raise ValueError(f"{self.spell(option, value)} is only for {kind}")
+
+    def choose(self, shapes: Mapping[str, Sequence[int]], prefix: str = "") -> str:
+        """Return the name of the array to read. The `prefix` is that of a struct's fields."""
+        if not shapes:
+            raise ValueError("the file holds no numeric array")
+        # A scalar has no axis longer than 1, a vector has one, and a matrix two.
+        axes = {name: sum(n > 1 for n in shape) for name, shape in shapes.items()}
+        name = (self.variable or "").removeprefix(prefix) or _evident(axes, self.wanted)
+        if name not in shapes:
+            cause = f"there is no numeric array {quote(name)}" if name else "cannot tell which"
+            choices = ", ".join(quote(prefix + known) for known in list(shapes)[:8])
+            remedy = f"name it {self.wanted!r}, or choose with {self.spell('variable', 'NAME')}"
+            raise ValueError(f"{cause} among {choices}; {remedy}")
+        self.notes.append(f"took the variable {quote(prefix + name)}")
+        self.sides += [prefix + side for side in _named(axes, "b") if side != name]
+        return name
+
+
+def _named(axes: Mapping[str, int], wanted: str) -> list[str]:
+    """List the arrays that are called `wanted`, or have a name like that and the right form."""
+    form = 2 if wanted == "A" else 1
+    alike = [name for name in axes if _NAMES[wanted].fullmatch(name) and axes[name] == form]
+    return [wanted] if wanted in axes else alike
+
+
+def _evident(axes: Mapping[str, int], wanted: str) -> str:
+    """Return the one array that the name or the form singles out, or else ""."""
+    named = _named(axes, wanted)
+    matrices = [name for name in axes if axes[name] == 2]
+    if len(axes) == 1:
+        candidates = list(axes)
+    elif wanted == "A":
+        candidates = ["A"] if "A" in matrices else named + matrices
+    else:  # beside a matrix, a vector of another name could as well be the solution
+        candidates = named or [name for name in axes if axes[name] == 1 and not matrices]
+    return candidates[0] if len(set(candidates)) == 1 else ""

@@ -1,101 +1,82 @@
 """Turn bytes into text and text into numbers, for all the text formats."""
 
 import cmath
-import codecs
+import io
 import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SCIENTIFIC_END = re.compile(r"\d\.\d+[eEdD][+-]\d\d$")
+import webencodings
+
+_SCIENTIFIC = re.compile(r"0\.0+[eEdD]\+00")
 
 
-def decode(data: bytes, errors: str = "strict") -> str:
-    """Decode a text file, with every line ending as a line feed and every minus as a hyphen."""
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding, errors)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise ValueError(f"truncated or damaged {encoding.upper()} text") from None
-        # Numbers are ASCII in every legacy code page, so only titles and comments can suffer.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    if "\0" in text:
-        raise ValueError("not a text file, or a damaged one: it contains zero bytes")
+def blocks(stream: IO[bytes]) -> Iterator[str]:
+    """Yield a file's text in blocks of whole lines. A line break lies between any two blocks."""
+    stream.seek(0)
+    chunks = iter(lambda: stream.read(2**14) + stream.readline(), b"")
+    # Numbers are ASCII in every code page. Other bytes are kept, so distinct labels stay distinct.
+    pieces, _ = webencodings.iter_decode(chunks, "utf-8", "surrogateescape")
+    tail = rest = ""
+    for piece in pieces:
+        if "\0" in piece:
+            raise ValueError("it holds zero bytes, so is damaged or not text; save text as UTF-8")
+        whole, newline, rest = (rest + piece).rpartition("\n")
+        if newline:
+            block = _tidy(whole.rstrip("\r"))
+            tail = f"{tail}\n{block}"[-(2**16) :]
+            yield block
+    block = _tidy(rest.removesuffix("\x1a"))
+    _check_last_number(f"{tail}\n{block}")
+    yield block
+
+
+def lines(stream: IO[bytes]) -> Iterator[str]:
+    """Yield the lines of a file."""
+    return chain.from_iterable(block.split("\n") for block in blocks(stream))
+
+
+def decode(data: bytes) -> str:
+    """Return the whole text of a file."""
+    return "\n".join(blocks(io.BytesIO(data)))
+
+
+def _tidy(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\N{MINUS SIGN}", "-")
+    return text.replace("\N{MINUS SIGN}", "-")
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # In UTF-16 without a mark, one of the two bytes of each ASCII character is zero.
-    even = data[0:200:2].count(0)
-    odd = data[1:200:2].count(0)
-    if abs(even - odd) > min(len(data), 200) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8"
+def _check_last_number(text: str) -> None:
+    """Refuse a text that stops partway through the scientific format in which its lines end."""
+    ends = [re.split(r"[\s,;]", line)[-1].lstrip("+-") for line in text.rsplit("\n", 3)[-3:]]
+    *forms, begun = (re.sub(r"\d", "0", end).replace("-", "+") for end in ends)
+    is_fixed = len(forms) == 2 and forms[0] == forms[1] and _SCIENTIFIC.fullmatch(forms[0])
+    if is_fixed and begun and begun != forms[0] and forms[0].startswith(begun):
+        raise ValueError(f"the file seems truncated in its last number, {quote(ends[-1])}")
 
 
 def to_number(token: str) -> float | complex | None:
-    """Parse all of `token` as Python, Fortran, MATLAB or Julia writes a number, or return None."""
+    """Parse a finite number as Python, Fortran, MATLAB or Julia writes it, or return None."""
     if "_" in token or not token.isascii():
         return None
+    token = token.lower().replace(",", ".").replace("d", "e")
     try:
-        return float(token.replace("D", "e").replace("d", "e"))
-    except ValueError:
-        pass
-    # NumPy's savetxt can write a negative imaginary part as "+-".
-    token = re.sub(r"(?<=[\d.])(im|[iIjJ])(?=\)?$)", "j", token.replace("+-", "-"), count=1)
-    if not re.search(r"[\d.]j\)?$", token):
-        return None
-    try:
-        return complex(token)
+        if imaginary := re.fullmatch(r"\(?(.*[\d.])(im|i|j)\)?", token):
+            value: float | complex = complex(imaginary[1].replace("+-", "-") + "j")
+        else:
+            value = float(token)
     except ValueError:
         return None
+    return value if cmath.isfinite(value) else None
 
 
-def finite_number(token: str, where: str) -> float | complex:
-    """Parse `token`, with either decimal mark, or refuse it in a message that starts `where`."""
-    value = to_number(token.replace(",", "."))
-    if value is None:
-        cause = f"{quote(token)} is not a number" if token else "empty cell"
-        raise ValueError(f"{where}: {cause}")
-    if not cmath.isfinite(value):
-        raise ValueError(f"{where}: {quote(token)} is not a finite number")
-    return value
+def is_number(token: str) -> bool:
+    """Tell whether all of `token` is a finite number."""
+    return to_number(token) is not None
 
 
 def quote(token: str) -> str:
     """Show a piece of a file in a message, short and free of control characters."""
     return repr(token if len(token) <= 40 else token[:37] + "...")
-
-
-def check_last_number(text: str) -> None:
-    """Refuse a text that stops partway through its last number, where that can be told.
-
-    It can when there is no final line break and the lines before end in one fixed scientific
-    format, of which the last number is only the beginning.
-    """
-    lines = text[-100_000:].rsplit("\n", 3)[-3:]
-    ends = [_SCIENTIFIC_END.search(line[-60:]) for line in lines[:-1]]
-    forms = {_form(end[0]) if end else "" for end in ends}
-    if len(ends) < 2 or len(forms) > 1:
-        return
-    form = forms.pop()
-    last = re.split(r"[\s,;]", lines[-1][-60:])[-1].lstrip("+-")
-    begun = _form(last)
-    if begun and begun != form and form.startswith(begun):
-        line = text.count("\n") + 1
-        raise ValueError(f"line {line}: the file seems truncated in the number {quote(last)}")
-
-
-def _form(number: str) -> str:
-    """Keep only the format of a number: 1.5e-07 becomes 0.0e+00."""
-    return re.sub(r"\d", "0", number).replace("-", "+")

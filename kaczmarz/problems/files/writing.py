@@ -26,7 +26,7 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
     Raises
     ------
     ValueError
-        If `x` is no such vector, the extension is unknown, or the folder is missing or read-only.
+        If `x` is no such vector, the extension is unknown, or the place is missing or read-only.
     OSError
         If writing fails, in which case an existing file is left as it was.
 
@@ -46,9 +46,8 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
     if not np.isfinite(vector).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
     vector = vector.astype(complex if vector.dtype.kind == "c" else float)
-    write = _WRITERS[_suffix(path)]
     stream = io.BytesIO()
-    write(stream, vector)
+    _WRITERS[_suffix(path)](stream, vector)
     data = stream.getvalue()
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, mtime=0)
@@ -58,37 +57,33 @@ def write_vector(path: str | os.PathLike[str], x: ArrayLike) -> None:
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise `ValueError` for a path that `write_vector` could not write, without touching it."""
-    folder = Path(path).parent
-    if os.path.isdir(path):
-        raise ValueError(f"{path}: this is a folder, not a file")
+    folder = Path(os.path.realpath(path)).parent
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise ValueError(f"{path}: this is a folder or a device, not a file")
     if _suffix(path) not in _WRITERS:
         raise ValueError(f"{path}: unknown extension; use one of {', '.join(_WRITERS)}")
     if not os.path.isdir(folder):
         raise ValueError(f"{path}: the folder {folder} does not exist")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise ValueError(f"{path}: the folder {folder} is not writable")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise ValueError(f"{path}: the file is read-only")
 
 
 def _suffix(path: str | os.PathLike[str]) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
-def _lines(out: io.BytesIO, x: np.ndarray, complex_form: str = "{0.real!r}{0.imag:+}j\n") -> None:
-    """Spell one entry a line, in the fewest digits that identify it."""
-    form = complex_form if x.dtype.kind == "c" else "{!r}\n"
+def _lines(out: io.BytesIO, x: np.ndarray) -> None:
+    """Spell one entry a line. `savetxt` would write 0.1 as 1.000000000000000056e-01."""
+    form = "{0.real!r}{0.imag:+}j\n" if x.dtype.kind == "c" else "{!r}\n"
     out.write("".join(map(form.format, x.tolist())).encode())
-
-
-def _matrix_market(out: io.BytesIO, x: np.ndarray) -> None:
-    field = "complex" if x.dtype.kind == "c" else "real"
-    out.write(f"%%MatrixMarket matrix array {field} general\n{len(x)} 1\n".encode())
-    _lines(out, x, "{0.real!r} {0.imag!r}\n")
 
 
 _WRITERS: dict[str, Callable[[io.BytesIO, np.ndarray], None]] = {
     ".npy": np.save,
     ".npz": lambda out, x: np.savez(out, x=x),
     ".mat": lambda out, x: scipy.io.savemat(out, {"x": x[:, None]}),
-    ".mtx": _matrix_market,
+    ".mtx": lambda out, x: scipy.io.mmwrite(out, x[:, None], symmetry="general"),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".dat"), _lines),
 }
