@@ -7,9 +7,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..replication import figures, findings, scaled_rows, verdicts
-from ..replication.timing import speedups
-from ..replication.timing.implementations import MAIN
+from ..replication import figures, findings, row_figures, scaled_bounds, scaled_rows, verdicts
 from ..study.rendering import style
 
 #: The width of the article's text, in inches.
@@ -21,8 +19,8 @@ def save_figures(results: Mapping[str, pd.DataFrame], folder: Path) -> None:
     with mpl.rc_context():
         style.apply()
         mpl.rcParams["font.size"] = 8
-        for name, draw in {"counts": _counts, "time": _time, "scaling": _scaling}.items():
-            figure = Figure((WIDTH, 2.1), layout="constrained")
+        for name, draw in {"zigzag": _zigzag, "counts": _counts, "scaling": _scaling}.items():
+            figure = Figure((WIDTH, 2.35 if name == "zigzag" else 2.1), layout="constrained")
             draw(figure, results)
             style.legend(figure)
             figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
@@ -36,14 +34,26 @@ def _counts(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
     figures.frame_z(axes, results["band"]["band"].item())
 
 
-def _time(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
-    axes, lines = figure.subplots(), MAIN | {"paper": "the paper\n(MATLAB)"}
-    timed = speedups.with_paper(speedups.of(results["runs-timing"]).query("comparable"))
-    for line, variant in enumerate(lines):
-        for rival, cells in timed[timed["variant"] == variant].groupby("rival"):
-            figures.dots_and_mean(axes, cells["speedup"], line, rival)
-    figures.frame_speedups(axes, lines.values())
-
-
 def _scaling(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
-    scaled_rows.fill(figure, results["scaled-rows"])
+    growth = scaled_rows.by_kind(scaled_rows.growth(results["scaled-rows"])).reset_index()
+    growth = growth[growth["variant"] == "scaled"]
+    panels = figure.subplots(1, len(scaled_rows.KINDS), sharey=True)
+    for axes, kind in zip(panels, scaled_rows.KINDS, strict=True):
+        axes.set_title(f"{kind} matrices", size="medium")
+        for method, cells in growth[growth["kind"] == kind].groupby("method"):
+            row_figures.growth_curve(axes, cells, method)
+    panels[0].set_ylabel("growth of the steps")
+    panels[1].set_xlabel("spread of the factors, in powers of ten")
+
+
+def _zigzag(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
+    A, _, x_star = scaled_bounds.three_rows(5)
+    plane, decay = figure.subplots(1, 2, width_ratios=[2, 3])
+    row_figures.equations(plane, A, x_star, reach=0.25)
+    for method, steps in ("gk", 20), ("rgrk", 4):
+        path = row_figures.iterates(A, x_star, method, steps)
+        look = style.dots(method, joined=True, markersize=2.5, linewidth=0.9)
+        plane.plot(path[:, 0], path[:, 1], **look)
+        decay.semilogy(((path - x_star) ** 2).sum(axis=1) / (x_star @ x_star), **look)
+    plane.set(xlim=(-0.05, 1.4), ylim=(-0.05, 1.35), ylabel="second unknown")
+    decay.set(xlabel="step", ylabel="relative squared error", xticks=range(0, 21, 5))

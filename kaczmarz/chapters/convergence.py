@@ -11,7 +11,7 @@ from ..study.measuring import runner
 from ..study.measuring.cases import Case, stream
 from ..study.measuring.progress import counted
 from ..study.measuring.settings import Protocol
-from ..study.rendering import plots, style
+from ..study.rendering import style
 
 #: The paper's methods, its randomized variant, and the two classical ones.
 METHODS = ("gk", "grk", "rgrk", "gk-random", "rk", "cyclic")
@@ -42,17 +42,6 @@ def curves(cases: Sequence[Case], protocol: Protocol, draws: int) -> pd.DataFram
                 labels = {"problem": case.name, "method": method, "draw": draw}
                 frames.append(pd.DataFrame(labels | {"res": wanted, "step": steps}))
     return pd.concat(frames, ignore_index=True).replace({"step": np.inf}, np.nan)
-
-
-def plot_curves(records: pd.DataFrame, titled: bool = True) -> None:
-    """Plot the median curve of each method inside the band of the middle 80% of draws."""
-    problems = [(p if titled else "", runs) for p, runs in records.groupby("problem", sort=False)]
-    for axes, runs in plots.each(problems, "RES", height=3.2, sharey=True):
-        for method, its_runs in runs.groupby("method", sort=False):
-            steps = its_runs.pivot(index="res", columns="draw", values="step").dropna()
-            quantiles = steps.quantile(plots.QUANTILES, axis=1).to_numpy()
-            plots.banded_curve(axes, steps.index, quantiles, style.line(method), sideways=True)
-        axes.set(yscale="log", xlabel="step")
 
 
 def steps_table(records: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from .. import solve
 from ..study.measuring import runner
@@ -15,7 +14,6 @@ from ..study.measuring.published import METHODS
 from ..study.measuring.settings import Protocol
 from .repeats import instance
 from .rescaling import normalized, scaled
-from .row_figures import growth_curve
 
 #: Each problem is drawn at most so many times.
 DRAWS = 3
@@ -112,15 +110,3 @@ def by_kind(factors: pd.DataFrame) -> pd.DataFrame:
     cells = by_problem(factors).groupby(["variant", "method", "decades", "kind"])
     statistics = ["median", "min", "max"]
     return cells["factor"].agg(statistics).join(cells["top"].agg(statistics).add_suffix("_top"))
-
-
-def fill(figure: Figure, runs: pd.DataFrame) -> None:
-    """Draw each method's growth against the spread, in a panel for each kind of matrix."""
-    found = by_kind(growth(runs)).reset_index().query("variant == 'scaled'")
-    panels = figure.subplots(1, len(KINDS), sharey=True)
-    for axes, kind in zip(panels, KINDS, strict=True):
-        axes.set_title(f"{kind} matrices")
-        for method, cells in found[found["kind"] == kind].groupby("method"):
-            growth_curve(axes, cells, method)
-    panels[0].set_ylabel("growth of the steps")
-    figure.supxlabel("spread of the factors, in powers of ten", fontsize="medium")

@@ -15,7 +15,7 @@ from . import counts, matrices, printed, scaling, theory, times
 #: The result files that the findings rest on.
 RESULTS = (
     *(*TABLE_RUNS, "band", "matrices", "runs-timing"),
-    *("theorem", "theorem-exact", "census", "sweep", "scaled-rows", "theorem-scaled"),
+    *("theorem", "theorem-exact", "census", "sweep", *scaling.RESULTS),
 )
 
 
@@ -34,6 +34,5 @@ def named(results: Mapping[str, pd.DataFrame]) -> Values:
         **theory.named(results["theorem"], results["theorem-exact"]),
         **theory.of_census(results["census"]),
         **theory.of_sweep(results["sweep"]),
-        **scaling.named(results["scaled-rows"]),
-        **scaling.of_theorem(results["theorem-scaled"]),
+        **scaling.of_results(results),
     )

@@ -12,7 +12,6 @@ from ...study.rendering.numbers import (
     Values,
     between,
     in_words,
-    interval,
     joined,
     number,
     percent,
@@ -44,7 +43,6 @@ def named(runs: pd.DataFrame, band: float) -> Values:
         **_drifts(summary, ratios),
         control_has_no_drift=_control_has_no_drift(summary, ratios, held),
         **_explanations(runs, summary),
-        **_pools(controls.scatters(held), summary, ratios),
         table_of_counts=_table_of_counts(summary),
     )
 
@@ -105,7 +103,6 @@ def _steps(ratios: pd.DataFrame) -> dict[str, object]:
     return {
         "steps_of_grk": span(grk["ratio_mean"], 2),
         "steps_of_rgrk": span(rgrk["ratio_mean"], 2),
-        "rgrk_fewer_if_tall": bool(rgrk.query("table <= 4")["ratio_mean"].max() < 1),
         "similar_steps": bool(similar),
         "similar_steps_verdict": grade(similar, tested=len(grk) and len(rgrk)),
     }
@@ -192,32 +189,6 @@ def _explanations(runs: pd.DataFrame, summary: pd.DataFrame) -> dict[str, object
         "one_seed_deviation": percent(deviations["one seed"], 1),
         "many_seeds_deviation": percent(deviations["draws"], 1),
         "one_seed_varies_less": bool(2.5 * deviations["one seed"] < abs(gap)),
-    }
-
-
-def _pools(
-    scatters: pd.DataFrame, summary: pd.DataFrame, ratios: pd.DataFrame
-) -> dict[str, object]:
-    """Give the scatter of z, and its mean on each kind of matrix. A dagger marks a drift."""
-    drifts = verdicts.ratio_drift(ratios).query("conclusive")
-    of_ratios = drifts.rename(lambda rival: f"{rival}/gk", level="rival")
-    pools = pd.concat([verdicts.gaps(summary).swaplevel(), of_ratios]).query("conclusive")
-    lines = []
-    for figure in [*METHODS, "grk/gk", "rgrk/gk"]:
-        line: list[Text] = [" / ".join(NAMES[method] for method in figure.split("/"))]
-        line += [interval(row(scatters, (figure, "all", whose)), 2) for whose in ("paper", "ours")]
-        for kind in ("tall", "wide", "all"):
-            pool = row(pools, (figure, kind))
-            line.append(joined("{} †" if pool["significant"] == 1 else "{}", _mean_z(pool)))
-        lines.append(line)
-    both = scatters.query("figure in ['grk/gk', 'rgrk/gk'] and kind == 'all'")
-    return {
-        "table_of_pools": lines,
-        "scatter_of_ratios": span(both["mean"], 2),
-        "two_ratios_drift": list(drifts.query("significant and z > 0").index)
-        == [("grk", "wide"), ("rgrk", "tall")],
-        "wide_grk_ratio_gap": percent(row(drifts, ("grk", "wide"))["relative"], 1),
-        "tall_rgrk_ratio_gap": percent(row(drifts, ("rgrk", "tall"))["relative"], 1),
     }
 
 

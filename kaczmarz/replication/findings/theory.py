@@ -18,7 +18,8 @@ def named(survey: pd.DataFrame, exact: pd.DataFrame) -> Values:
     could_hide = survey["allowance"].max() >= 1  # rounding, the whole of a guaranteed decrease
     verdict = NOT_REPRODUCED if violations else UNDECIDED if could_hide else HOLDS
     slips = survey[["pythagoras", "last row"]].to_numpy().sum()
-    gaussian, sparse = (survey[survey["family"] == name] for name in ("Gaussian", "SuiteSparse"))
+    papers = survey[survey["problem"].isin(published.figures().index)]
+    gaussian = papers.query("family == 'Gaussian'")
     return Values(
         theorem_verdict=verdict,
         theorem_holds=verdict == HOLDS,
@@ -35,9 +36,8 @@ def named(survey: pd.DataFrame, exact: pd.DataFrame) -> Values:
         exact_ties=number(exact["tied"].sum()),
         exact_systems=number(len(exact)),
         slack=span(survey.loc[survey["family"] != "large ties", "slack"]),
-        bounds_are_cautious=bool(pd.concat([gaussian["slack"], sparse["slack"]]).min() > 2),
-        gaussian_slack=span(gaussian["slack"]),
-        sparse_slack=span(sparse["slack"]),
+        paper_slack=span(papers["slack"]),
+        bounds_are_cautious=bool(papers["slack"].min() > 2),
         slack_has_one_source=bool((gaussian["rayleigh"] < gaussian["dynamic_range"]).all()),
         **_remarks(survey),
     )
@@ -70,14 +70,12 @@ def of_census(census: pd.DataFrame) -> Values:
     runs = census[census["method"] == "gk"]
     kinds = runs.groupby(np.where(runs["table"] > 8, "sparse", "gaussian"))[columns].sum()
     untied = runs[runs["tied"] == 0]
-    sets = census[census["table"].between(1, 8) & (census["method"] != "grk")]
     always = totals["longest"] == totals["steps"]
     values = Values(
         rivals_steps_verdict=grade(always["rgrk"] and not always["grk"]),
         few_norms_verdict=grade((runs["candidates"] < runs["steps"] * runs["m"]).all()),
         never_empty_verdict=grade((runs["candidates"] >= runs["steps"]).all()),
         gk_takes_largest=bool((untied["first_largest"] == untied["steps"]).all()),
-        sets_are_single=bool(len(sets) and not sets["tied"].any()),
         gk_ties=number(runs["tied"].sum()),
     )
     for method, total in totals.iterrows():

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...study.measuring import published
-from ...study.measuring.published import METHODS
 from ...study.rendering.numbers import (
     Text,
     Values,
@@ -18,7 +16,7 @@ from ...study.rendering.numbers import (
     speedup,
 )
 from ...study.rendering.page import listed
-from ...study.rendering.style import NAMES, title
+from ...study.rendering.style import NAMES
 from ..scale import CONDITIONAL, ESTIMATE, HOLDS, NOT_REPRODUCED, NOT_RUN, UNDECIDED
 from ..timing import speedups
 from ..timing.implementations import MAIN, VARIANTS
@@ -51,9 +49,6 @@ def named(timing: pd.DataFrame) -> Values:
         beats_grk=grk == dict.fromkeys(MAIN, "faster"),
         level_with_rgrk=rgrk.get("lean") == rgrk.get("compiled") == "level",
         beats_wasteful_rgrk=rgrk.get("literal") == rgrk.get("typed") == "faster",
-        least_lead=speedup(whole.query("rival == 'grk' and variant in @MAIN")["mean"].min()),
-        table_of_times=_table_of_times(timing[timing["problem"].isin(same["problem"])]),
-        only_slowest_reaches=len(same) > 0 and _reaching_the_paper(whole) == _code(["typed"]),
         size_verdict=ESTIMATE if len(same) else NOT_RUN,
         reaching_the_paper=_reaching_the_paper(whole) if len(same) else None,
         table_of_speedups={
@@ -68,7 +63,6 @@ def named(timing: pd.DataFrame) -> Values:
             values[f"{cost}_against_{rival}"] = _in_words(standings)
             values[f"{cost}_over_{rival}"] = between(speedup(means.min()), speedup(means.max()))
         values[f"least_over_{rival}"] = _least(whole, rival)
-        values[f"step_of_{rival}"] = speedup(_means(per_step, rival)["lean"])
         for variant in [*VARIANTS, "paper"]:
             found = row(whole, (rival, variant, "all"))
             values[f"{variant}_over_{rival}"] = speedup(found["mean"])
@@ -125,21 +119,3 @@ def _reaching_the_paper(estimates: pd.DataFrame) -> str:
 def _line(estimates: pd.DataFrame, rival: str, variant: str) -> list[Text]:
     cells = [row(estimates, (rival, variant, kind)) for kind in ("tall", "wide", "sparse", "all")]
     return [MAIN.get(variant, "the paper"), *map(interval, cells)]
-
-
-def _table_of_times(timing: pd.DataFrame) -> list[list[Text]]:
-    seconds = timing.groupby(["problem", "variant", "method"])["seconds"].median().to_dict()
-    lines = []
-    for problem, paper in published.figures().iterrows():
-        times = [paper[f"cpu_{method}"] for method in METHODS]
-        times += [seconds.get((problem, variant, method)) for variant in MAIN for method in METHODS]
-        lines.append([number(paper["table"]), title(problem), *map(_milliseconds, times)])
-    return lines
-
-
-def _milliseconds(seconds: float | None) -> Text:
-    """Keep two digits, or all those before the point."""
-    if seconds is None:
-        return None
-    ms = 1000 * seconds
-    return number(ms, 2 if ms < 0.995 else 1 if ms < 9.95 else 0)

@@ -21,7 +21,7 @@ from . import records
 STUDY = (
     *("runs-tall", "runs-wide", "runs-sparse", "runs-timing", "matrices"),
     *("theorem", "theorem-exact", "sweep", "census", "scaling", "claims"),
-    *("scaled-rows", "theorem-scaled", "band"),
+    *("scaled-rows", "scaled-stops", "scaled-bound", "theorem-scaled", "zigzag", "band"),
 )
 BENCHMARK = ("bench-peer", "bench-growth", "bench-race")
 _PER_RUN = ["run", "iterations", "converged", "seconds", "mean_iterations"]
