@@ -190,10 +190,9 @@ def solve(
     if chosen.rule is Rule.SAMPLED and chosen.sample >= len(system.b):
         chosen = TABLE["gk"]
     report = None if callback is None else lambda x: callback(shifted(x.copy(), system.x_exponent))
-    task = Task(chosen, goal, cap, rng, omega, bool(trace), report, progress)
     unit = unit_rows.UnitRows(system, rtol)
-    if goal > enough:
-        task = task._replace(confirm=unit.satisfied, enough=enough)
+    confirm = unit.satisfied if goal > enough else None
+    task = Task(chosen, goal, cap, rng, omega, bool(trace), report, progress, None, confirm, enough)
     if method == "auto" and unit.pays(0.0 if system.x_star is not None else enough):
         outcome = unit.run(task, enough, engine)
     else:

@@ -142,15 +142,18 @@ def has_short_columns(system: System) -> bool:
     A wide A can do without any n − m columns, so there the n − m + 1 shortest count together.
     """
     A, (m, n) = system.A, system.A.shape
-    if isinstance(A, np.ndarray):  # as a rule a few rows settle it, which spares a pass over A
-        squares = abs_sq(A[: 4 + m // 100]).sum(axis=0)
-        shortest = squares.min() if m >= n else squares.sum() - (m - 1) * squares.max()
-        if SHORT**2 * shortest > system.norms_sq.sum() / n:
+    short_sq = system.norms_sq.sum() / n / SHORT**2
+
+    def shortest_sq(squares: Vector) -> float:
+        squares.sort()
+        return squares[0] if len(squares) <= m else squares[: len(squares) - m + 1].sum()
+
+    if isinstance(A, np.ndarray):  # as a rule a corner settles it, which spares a pass over A
+        corner = A[: 4 + m // 100, : 2 * m]
+        if shortest_sq(abs_sq(corner).sum(axis=0)) >= short_sq:
             return False
     squares = column_norms_sq(A)
-    squares = squares[squares > 0]
-    spare = max(len(squares) - m, 0)
-    return SHORT**2 * np.partition(squares, spare)[: spare + 1].sum() < squares.mean()
+    return shortest_sq(squares[squares > 0]) < short_sq
 
 
 def _determines_x(A: Matrix, weights: Vector) -> bool:
