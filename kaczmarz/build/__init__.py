@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 
-import pandas as pd
-
 from ..locations import BOOK
 from ..problems import download
 from ..replication import verdicts
@@ -147,9 +145,7 @@ def _run_all(
 
 def _write_summary(out: Output) -> None:
     """Write ``tables.csv`` and ``ratios.csv``: our verdict on each published count and speed-up."""
-    paths = [out.root / "results" / f"{name}.csv" for name in verdicts.TABLE_RUNS]
-    runs = [records.read(path) for path in paths if path.exists()]
     with tempfile.TemporaryDirectory() as temporary:
-        for name, summary in verdicts.summaries(pd.concat(runs) if runs else None).items():
+        for name, summary in verdicts.summaries_of(out.root / "results").items():
             records.write(Path(temporary, "results", f"{name}.csv"), summary)
         out.publish("summary", Path(temporary))

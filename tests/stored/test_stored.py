@@ -68,7 +68,7 @@ def test_a_packed_reference_file_opens():
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_build_goes_on_in_the_output_folder(built, release, tmp_path, monkeypatch):
-    monkeypatch.setattr(execute, "run", lambda *arguments: 0)  # test_offered runs the chapter
+    monkeypatch.setattr(execute, "run", lambda *arguments: 0)
     monkeypatch.setattr(site, "render", lambda *arguments: None)
     out = shutil.copytree(built[release], tmp_path / "out")
     build_book(out, "quick", only=["status"])
@@ -78,6 +78,17 @@ def test_a_build_goes_on_in_the_output_folder(built, release, tmp_path, monkeypa
     before, after = (records.read(folder / tables)["draws"] for folder in (built[release], out))
     assert before.any()
     assert after.equals(before)
+
+
+def test_the_summaries_of_a_build_follow_its_band(built, tmp_path, monkeypatch):
+    monkeypatch.setattr(execute, "run", lambda *arguments: 0)
+    monkeypatch.setattr(site, "render", lambda *arguments: None)
+    out = shutil.copytree(built["0.6.0"], tmp_path / "out")
+    records.write(out / "results" / "band.csv", pd.DataFrame({"band": [0.5]}))
+    build_book(out, "quick", only=["status"])
+    judged = records.read(out / "results" / "tables.csv").query("verdict != 'not run'")
+    assert judged["z"].abs().between(0.5, 3).any()
+    assert (judged["verdict"] == "agrees").equals(judged["z"].abs() <= 0.5)
 
 
 def test_the_matrix_cache_opens(monkeypatch):

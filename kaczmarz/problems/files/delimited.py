@@ -15,7 +15,7 @@ from typing import IO, Any
 import numpy as np
 
 from . import text, triplets
-from .headings import SKIP, Form, Row
+from .headings import SKIP, Form, Row, is_name
 from .request import Request
 from .text import is_number, quote, to_number
 
@@ -149,6 +149,8 @@ def _fault(row: Row, j: int, form: Form) -> str:
     cause = f"{quote(cell)} is not a finite number" if cell else "empty cell"
     if row == form.body[0] and form.is_doubtful:
         return f"{cause}; if this line is a header, use {spell('header', True)}"
+    if all(is_name("".join(other.cells[j : j + 1])) for other in form.body):
+        return f"{cause}; delete this column of text, or put it first if it labels the rows"
     if re.fullmatch(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", cell):
         return f"{cause}; use one decimal mark and no thousands separators"
     return cause

@@ -21,7 +21,6 @@ _UNIT = re.compile(
     r"[(\[](1/)?\D.*[)\]]|(?!(?i:n/[ad]))\w+/\D.*|[°%].*|[-=_:]{3,}|(?i:units?)"
     r"|[kMGcmµμn]?([mgsAKNJWVlL]|mol|Pa|Hz)|min|h"
 )
-_YEAR = re.compile(r"(1[89]|2[01])\d\d")
 _UNNAMED = re.compile(r"|Unnamed: [\d.]+|\.\.\.1")
 SKIP = "start the line with // to skip it"
 _LACKING = f"could be a row that lacks its numbers; correct it, or {SKIP}"
@@ -38,8 +37,21 @@ class Row(NamedTuple):
         return f"line {self.line}, {quote(self.text)},"
 
 
-def _is_name(cell: str) -> bool:
+def is_name(cell: str) -> bool:
+    """Tell whether a cell holds a word or a date, and not a number or what stands in for one."""
     return not is_number(cell) and bool(_DATE.match(cell) or not _STAND_IN.fullmatch(cell))
+
+
+def _is_scale(numbers: list[str], below: list[str]) -> bool:
+    """Tell whether numbers rise or fall as doses or wavelengths do, and hardly by chance."""
+    steps = np.diff(np.array([to_number(number) for number in numbers]).real)
+    stand_out = len(set(steps)) == 1 or not all(map(str.isdecimal, below))
+    enough = 3 if stand_out and all(map(str.isdecimal, numbers)) else 6
+    return len(numbers) >= enough and steps.min() * steps.max() > 0
+
+
+def _are_years(numbers: list[str]) -> bool:
+    return all(re.fullmatch(r"(1[89]|2[01])\d\d", number) for number in numbers)
 
 
 class Form:
@@ -86,7 +98,7 @@ class Form:
         if all(re.fullmatch(r'"\d+"[^"]+', row.text) for row in self.body[start:]):
             return True
         has_others = self.right - self.left > 1
-        return has_others and any(map(_is_name, column)) and not any(map(is_number, column))
+        return has_others and any(map(is_name, column)) and not any(map(is_number, column))
 
     def _worded_header(self) -> Row | None:
         """Return the line of names. Refuse any line that could be a row without its numbers."""
@@ -101,7 +113,7 @@ class Form:
             if header:
                 if not is_units and not (labelled and cells[:1] in ([""], ["-"])):
                     raise ValueError(f"{row} {_LACKING}")
-            elif is_last and numbers and not is_units and not any(map(_is_name, numbers)):
+            elif is_last and numbers and not is_units and not any(map(is_name, numbers)):
                 if not request.header:
                     raise ValueError(f"{row} {_LACKING}")
                 header = row
@@ -129,25 +141,27 @@ class Form:
         is_indented = first.text[0] == " " != second.text[0]
         if len(first.cells) == self.width - 1 and (said or is_indented or self.is_worded(1)):
             cells.insert(0, "")  # the labels have no name
-        names, below = (list(filter(is_number, row.cells)) for row in (first, second))
-        by_pandas = names == [str(j) for j in range(len(names))]
-        are_whole = all(map(str.isdecimal, names))
-        years = all(map(_YEAR.fullmatch, names)) and not all(map(_YEAR.fullmatch, below))
-        quoted = are_whole and first.text.endswith('"') and '"' not in second.text
-        steps = np.diff(np.array([to_number(name) for name in names]).real)
-        is_even = are_whole and (len(set(steps)) == 1 or not all(map(str.isdecimal, below)))
-        is_scale = len(names) >= (3 if is_even else 6) and steps.min() * steps.max() > 0
-        could_be = by_pandas or quoted or (years and self.width > 1)
-        could_be |= is_scale and not is_number(cells[0])
-        # A label of a series, such as a, b or eq1, eq2, begins a row. So does a faulty number.
-        stems = {re.sub(r"^.$|\d", "", row.cells[0]) for row in (first, second)}
-        is_sound = all(is_number(c) or _is_name(c) for c in (cells if cells[0] else cells[1:]))
-        could_be &= is_sound and not (self.is_worded() and len(stems) == 1 and cells[0] != "")
-        is_certain = cells[0] in ("", "index") and (by_pandas or self.is_worded(1))
-        if (could_be and is_certain) or (said and (could_be or not self.above)):
+        numbers, below = (list(filter(is_number, row.cells)) for row in (first, second))
+        by_pandas = numbers == [str(j) for j in range(len(numbers))]
+        are_whole = all(map(str.isdecimal, numbers))
+        could_be = self._may_be_header(cells) and (
+            by_pandas
+            or (first.text.endswith('"') and '"' not in second.text and are_whole)
+            or (self.width > 1 and _are_years(numbers) and not _are_years(below))
+            or (not is_number(cells[0]) and _is_scale(numbers, below))
+        )
+        is_marked = cells[0] in ("", "index") and (by_pandas or self.is_worded(1))
+        if (could_be and is_marked) or (said and (could_be or not self.above)):
             return self.body.pop(0)._replace(cells=[""] * self.left + cells)
         self.is_doubtful = could_be
         return None
+
+    def _may_be_header(self, cells: list[str]) -> bool:
+        """A row of data shows by a faulty number, or a label of a series such as eq1, eq2."""
+        stems = {re.sub(r"^.$|\d", "", row.cells[0]) for row in self.body[:2]}
+        if cells[0] and len(stems) == 1 and self.is_worded():
+            return False
+        return all(is_number(c) or is_name(c) for c in (cells if cells[0] else cells[1:]))
 
     def _count_labels(self) -> int:
         """Count the first columns that hold labels for certain."""

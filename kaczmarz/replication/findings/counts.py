@@ -62,7 +62,6 @@ def _coverage(runs: pd.DataFrame, summary: pd.DataFrame) -> dict[str, object]:
     solved = runs.loc[verdicts.faithful(runs), "converged"]
     return {
         "problems": number(len(published.figures())),
-        "problems_run": number(judged["problem"].nunique()),
         "counts": number(len(summary)),
         "absent": listed(absent, ""),
         "left_out": number(len(left_out)) if len(left_out) else "",

@@ -36,20 +36,16 @@ def named(runs: pd.DataFrame) -> Values:
     factors = scaled_rows.growth(runs)
     growth = scaled_rows.by_kind(factors)
     spreads = scaled_rows.shown(runs["decades"])
-    mild, widest = spreads[0], spreads[-1]
+    widest = spreads[-1]
     cells = growth.reset_index().query("decades > 0")
-    of_gk = cells.query("variant == 'scaled' and method == 'gk'")
-    mildly, gk = (of_gk[of_gk["decades"] == spread] for spread in (mild, widest))
+    gk = cells.query("variant == 'scaled' and method == 'gk' and decades == @widest")
     rivals = cells.query("method != 'gk'")
     cured = cells.query("variant == 'normalized'")
     values = Values(
         scaled_problems=number(runs["problem"].nunique()),
         scaled_draws=in_words(runs["run"].nunique()),
-        mild_spread=_powers(mild),
         widest_spread=_powers(widest),
         gk_slows=bool(gk["median"].min() > 2 and rivals["median_top"].max() < 1.5),
-        mild_growth=_medians(growth, mild),
-        mild_growth_range=_range(mildly["median"], mildly["median_top"]),
         widest_growth=_medians(growth, widest),
         gk_growth_range=_over_problems(gk),
         cured_growth_range=_over_problems(cured),
@@ -66,9 +62,7 @@ def named(runs: pd.DataFrame) -> Values:
         values[f"{rival}_growth_range"] = _over_problems(rivals[rivals["method"] == rival])
         values[f"{rival}_run_range"] = _range(single["factor"], single["top"], digits=2)
     for kind in KINDS:
-        found = gk[gk["kind"] == kind]
-        values[f"{kind}_growth"] = _range(found["median"], found["median_top"])
-        values[f"{kind}_growth_range"] = _over_problems(found)
+        values[f"{kind}_growth_range"] = _over_problems(gk[gk["kind"] == kind])
     return values
 
 
