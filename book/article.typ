@@ -87,7 +87,7 @@
 
   Apart from ties, GK is the known maximal-residual rule. #checked(v.level_with_rgrk and v.beats_grk)[In efficient code it is faster than the randomized rival, but no faster than
   simply taking the largest distance.] And it can be slower by the square of the ratio of the largest row norm to the smallest:
-  an elementary bound limits the loss to that order, and three equations attain it. #checked(v.gk_slows)[When we scale the equations of the paper's problems at random, over #v.widest_spread, GK takes #v.gk_growth_range times as many
+  an elementary bound on its steps has that factor, and a system of three equations attains its order. #checked(v.gk_slows)[When we scale the equations of the paper's problems at random, over #v.widest_spread, GK takes #v.gk_growth_range times as many
   steps, depending on the matrix, while its rivals hardly change.] #checked(v.normalizing_cures)[Normalizing the rows cures this, and turns GK
   into the rule of the largest distance.]
 ])
@@ -123,7 +123,7 @@ by exactly $d_i^2$. The methods differ only in how they choose the row.
   As the paper notes, this is the maximal weighted residual method @du2019.
 
 / GK: The greedy Kaczmarz method @li2020 forms the set $cal(R)$ of the rows at which $abs(r_i)$ is
-  largest, and takes the farthest of their hyperplanes. The paper's Remark 3 calls this combination of two known rules new. But unless rows tie, GK is the maximal-residual rule @nutini2016.
+  largest, and takes the farthest of their hyperplanes. The paper's Remark 3.3 calls this combination of two known rules new. But unless rows tie, GK is the maximal-residual rule @nutini2016.
   The name "Motzkin's method" @agmon1954 @motzkin1954 is used for either rule, since they are the same on rows of equal norm.
 
 GK uses only the norms of the rows in $cal(R)$, and its rivals use them all. This is the paper's main explanation of GK's speed.
@@ -327,9 +327,9 @@ Four statements could mislead a reader. None affects the theorem or, as far as w
 + The paper's Section 3 says that GK "always makes the distance between $x_(k+1)$ and $x_k$ be
   the largest". That is so among the rows in $cal(R)$, which may be all that the authors meant, but not
   among all rows, as our example shows.
-+ Remark 4 concludes from @bound that a smaller $cal(R)$ gives a better factor. That comes from the proof alone. GK takes the shortest row in $cal(R)_k$,
++ Remark 3.5 concludes from @bound that a smaller $cal(R)$ gives a better factor. That comes from the proof alone. GK takes the shortest row in $cal(R)_k$,
   so the same argument gives @bound with $min_(i in cal(R)_k) norm(a_i)^2$ in place of $abs(cal(R)_k) sum_(i in cal(R)_k) norm(a_i)^2$, and there ties do no harm.
-+ Remark 5 and the paragraph after it find GK's bound better than its rivals' in the special case that GK meets no tie and takes only rows of least norm. But GK prefers long rows. Without a tie, @bound beats Bai and Wu's bound for RGRK only on a row
++ Remark 3.6 and the paragraph after it find GK's bound better than its rivals' in the special case that GK meets no tie and takes only rows of least norm. But GK prefers long rows. Without a tie, @bound beats Bai and Wu's bound for RGRK only on a row
   that is shorter than the average of all but the shortest. #stated[On a Gaussian problem it was the worse at #v.gaussian_bound_behind_rgrk% of the steps after the first.]
 + The paper's Section 4 says that the error is measured against the random vector from which $b$ is made.
   Unless $A$ has full column rank, the iterates do not approach that vector. The paper's theory uses the solution of least

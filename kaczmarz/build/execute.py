@@ -22,7 +22,7 @@ from jupyter_core.utils import ensure_event_loop, run_sync
 from .. import atomic
 from ..locations import BOOK, PACKAGE
 from ..study.storage import records
-from ..study.storage.provenance import provenance
+from ..study.storage.provenance import commit, provenance
 from . import stamps
 from .chapters import Chapter, code
 from .output import Output, tree
@@ -101,6 +101,7 @@ def run(
         receipt |= {
             "parameters": without_folders(chapter.parameters),
             "overrides": chapter.overrides,
+            "revision": commit(40),  # pip warns of a shorter hash
         }
         receipt["files"] = {name: stamps.checksum(work / name) for name in written}
         atomic.write_text(work / receipt_name(chapter), json.dumps(receipt, indent=1))

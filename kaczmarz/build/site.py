@@ -51,7 +51,7 @@ def render(book: Path, chapters: dict[str, Chapter], out: Output, repository: st
         _run_sphinx(source, temporary)
 
         for name, page in pages.items():  # in place of Sphinx's copy, which is in MyST
-            revision = citation.revision(read_receipt(chapters[name], out)["commit"])
+            revision = citation.revision(read_receipt(chapters[name], out).get("revision", ""))
             offered = plain.offered(page, name, book, github, revision)
             nbformat.write(offered, built / "html" / "_sources" / f"{name}.ipynb")
         downloads = [name for owner in [*chapters, "summary"] for name in out.files(owner)]

@@ -117,8 +117,8 @@ def test_without_its_results_there_is_no_article(out):
 def test_a_misspelt_name_fails_the_build(out):
     shutil.copyfile(BOOK / "references.bib", out / "references.bib")
     source = (BOOK / "article.typ").read_text("utf-8")
-    (out / "article.typ").write_text(source.replace("v.allowance", "v.alowance"), "utf-8")
-    with pytest.raises(BuildFailed, match=r"article\.typ failed: .*alowance"):
+    (out / "article.typ").write_text(source.replace("v.band_z", "v.bandz"), "utf-8")
+    with pytest.raises(BuildFailed, match=r"article\.typ failed: .*bandz"):
         typeset(out, book=out)
 
 

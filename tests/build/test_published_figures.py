@@ -179,7 +179,7 @@ def assert_prints(line, expected):
 def assert_says(text, sentence, *expected):
     """The text has the sentence, in which each {} stands for one of the expected numbers."""
     pattern = r"([-+]?\d[\d,]*(?:\.\d+)?)".join(map(re.escape, sentence.split("{}")))
-    found = re.search(pattern, prose(text))
+    found = re.search(pattern.replace(r"\-", "-?"), prose(text))  # a line may break at a hyphen
     assert found, sentence
     assert_prints(" ".join(found.groups()), expected)
 

@@ -19,7 +19,8 @@ IN_NUMPY = [variant for variant in implementations.VARIANTS if variant != "compi
 
 def system(name):
     if name != "complex":
-        return cases.case(name).draw(1)[:2]
+        A, b, _ = cases.case(name).draw(1)
+        return A, b
     A = np.random.default_rng(1).standard_normal((30, 12)).view(complex)
     return A, A @ np.arange(6)
 

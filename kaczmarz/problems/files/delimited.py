@@ -111,6 +111,7 @@ def _read_plain(stream: IO[bytes], form: Form) -> _Body:
         delimiter=form.delimiter.strip(" ") or None,
         converters={0: label} if form.labelled else None,
         ndmin=2,
+        encoding="utf-8",
     )
     is_whole = values.shape[1] == form.right and not any(map(str.strip, lines))
     if not (is_whole and np.isfinite([values.min(), values.max()]).all()):
