@@ -20,7 +20,7 @@ def save_figures(results: Mapping[str, pd.DataFrame], folder: Path) -> None:
         style.apply()
         mpl.rcParams["font.size"] = 8
         for name, draw in {"zigzag": _zigzag, "counts": _counts, "scaling": _scaling}.items():
-            figure = Figure((WIDTH, 2.35 if name == "zigzag" else 2.1), layout="constrained")
+            figure = Figure((WIDTH, 2.25 if name == "zigzag" else 1.9), layout="constrained")
             draw(figure, results)
             style.legend(figure)
             figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
@@ -49,11 +49,11 @@ def _scaling(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
 def _zigzag(figure: Figure, results: Mapping[str, pd.DataFrame]) -> None:
     A, _, x_star = scaled_bounds.three_rows(5)
     plane, decay = figure.subplots(1, 2, width_ratios=[2, 3])
-    row_figures.equations(plane, A, x_star, reach=0.25)
+    row_figures.equations(plane, A, x_star, reach=0.42)
     for method, steps in ("gk", 20), ("rgrk", 4):
         path = row_figures.iterates(A, x_star, method, steps)
         look = style.dots(method, joined=True, markersize=2.5, linewidth=0.9)
         plane.plot(path[:, 0], path[:, 1], **look)
         decay.semilogy(((path - x_star) ** 2).sum(axis=1) / (x_star @ x_star), **look)
-    plane.set(xlim=(-0.05, 1.4), ylim=(-0.05, 1.35), ylabel="second unknown")
+    plane.set(xlim=(-0.05, 1.52), ylim=(-0.05, 1.52), ylabel="second unknown")
     decay.set(xlabel="step", ylabel="relative squared error", xticks=range(0, 21, 5))

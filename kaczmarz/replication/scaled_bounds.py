@@ -45,7 +45,7 @@ class Ledger:
         cell = [*self._labels, "method", "decades"]
         cells = pd.DataFrame(self._records).groupby(cell, sort=False)
         sums = cells[["steps", "violations", "undecided"]].sum()
-        return sums.join(cells["least_slack"].min()).reset_index()
+        return sums.assign(runs=cells.size(), least_slack=cells["least_slack"].min()).reset_index()
 
 
 def first_steps(

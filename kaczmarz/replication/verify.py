@@ -22,7 +22,7 @@ TIE_TOLERANCE = 0.25
 #: The columns that name a cell of an experiment, where a file has them.
 _CELL = ("problem", "experiment", "variant", "method", "relaxation", "decades")
 #: With these, they identify a record.
-_KEYS = (*_CELL, "run", "fingerprint", "seed", "tolerance", "theta")
+_KEYS = (*_CELL, "run", "runs", "fingerprint", "seed", "tolerance", "theta")
 #: The counts of steps that are compared, and the outcomes that must be equal in any case.
 _COUNTS = ("iterations", "mean_iterations", "steps")
 _OUTCOMES = ("converged", "same_path", "violations", *CHECKS)

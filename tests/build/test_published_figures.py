@@ -128,6 +128,11 @@ def ends(values):
     return min(values), max(values)
 
 
+def rough_ends(values):
+    """The growths come from three instances, and are printed with two digits."""
+    return [float(f"{end:.2g}") for end in ends(values)]
+
+
 # ---- The article as it is printed.
 
 
@@ -258,18 +263,21 @@ def test_the_sentences_on_the_bands(text):
 
 def test_the_sentences_on_the_gap(text):
     mean, low, high = with_interval(gaps("gk"))
+    assert_says(text, "below ours (95% interval: {}% to {}%)", -high, -low)
     assert_says(text, "GK average {}% below ours", -mean)
     assert_says(
         text, "average {}% below ours, with a 95% interval of {}% to {}%", -mean, -high, -low
     )
     chance = stats.ttest_1samp([z(p, "gk") for p in problems("Gaussian")], 0).pvalue
-    assert_says(text, "p = {}, which is not adjusted for the {} such", chance, 3 * 3 + 2 * 2)
+    assert_says(
+        text, "is {}, or {} with Bonferroni’s correction for our {}", chance, 13 * chance, 13
+    )
 
 
 def test_the_sentences_on_time(text):
     efficient = (lead("rgrk", variant)[0] for variant in ("lean", "compiled"))
     assert_says(text, "with speed-ups of {} and {}.", *efficient)
-    assert_says(text, "and the speed-up is {}.", lead("rgrk", "printed")[0])
+    assert_says(text, "There the speed-up is {} ({}–{})", *lead("rgrk", "printed"))
     paper = [lead(rival, "paper")[0] for rival in RIVALS]
     assert_says(text, "speed-ups are {} over GRK and {} over RGRK", *paper)
     assert_says(text, "as low as {} ({}–{}), on", *least_lead())
@@ -293,19 +301,22 @@ def test_the_example_takes_the_steps_of_its_closed_form(text):
 
 
 def test_the_sentences_on_scaling(text):
-    assert_says(text, "GK takes {} to {} times as many steps", *ends(growths("gk", 6)))
+    assert_says(text, "multiplies GK’s steps by {} to {}, depending", *rough_ends(growths("gk", 6)))
     sentence = (
         "is {} to {} on the tall matrices, {} to {} on the wide ones and {} to {} on the sparse"
     )
-    assert_says(text, sentence, *(end for kind in KINDS for end in ends(growths("gk", 6, kind))))
-    checks = archive.load("theorem-scaled").query("kind == 'sparse' and decades == 0")
-    assert_says(text, "of at most {}. The paper scales", checks["unevenness"].max())
+    assert_says(
+        text, sentence, *(end for kind in KINDS for end in rough_ends(growths("gk", 6, kind)))
+    )
+    checks = archive.load("theorem-scaled").query("decades == 0")
+    unevenness = checks.groupby(checks["kind"] == "sparse")["unevenness"].max()
+    assert_says(text, "of at most {}, and the sparse ones of at most {}.", *unevenness)
     runs = scaled_runs().values()
     assert_says(text, "the longest took {} steps", max(run.iterations for run in runs))
     long = {run.problem for run in runs if run.decades == 6 and run.iterations > 200_000}
     assert_says(text, "On {} of the {} problems a run", len(long), len(problems()))
-    grk, rgrk = ([x for d in range(1, 7) for x in growths(rival, d)] for rival in RIVALS)
-    assert_says(text, "is {} to {} for GRK and {} for RGRK", *ends(grk), max(rgrk))
+    grk = [growth for spread in range(1, 7) for growth in growths("grk", spread)]
+    assert_says(text, "growth is {} to {} for GRK", *ends(grk))
     assert_says(text, "a growth of {} to {}.", *ends(growths("gk", 6, variant="normalized")))
 
 
@@ -313,7 +324,7 @@ def test_the_sentences_on_the_stopping_test(text):
     def medians(runs, column, over=None):
         each = runs.query("kind == 'wide' and decades == 6")
         each = each.pivot(index=["problem", "run"], columns="method", values=column)
-        return ends((each["gk"] / (each[over] if over else 1)).groupby("problem").median())
+        return rough_ends((each["gk"] / (each[over] if over else 1)).groupby("problem").median())
 
     runs, stops = (
         archive.load("scaled-rows").query("variant == 'scaled'"),
@@ -323,7 +334,7 @@ def test_the_sentences_on_the_stopping_test(text):
         text, "takes {} to {} times the steps of RGRK", *medians(runs, "iterations", "rgrk")
     )
     assert_says(text, "but only {} to {} times", *medians(stops, "iterations", "rgrk"))
-    assert_says(text, "error is then {} to {},", *medians(stops, "error"))
+    assert_says(text, "squared, is then {} to {},", *medians(stops, "error"))
 
 
 # ---- Other results.
@@ -372,7 +383,7 @@ def contrary():
     results["runs-sparse"]["theta"] = 0.5
     timing = results["runs-timing"]
     timing["seconds"] = np.where(timing["method"] == "gk", 3.0, 1.0)
-    results["theorem"] = results["theorem"].assign(rayleigh=1e3, slack=1, **{"k steps": 1})
+    results["theorem"] = results["theorem"].assign(slack=1, **{"k steps": 1})
     scaled = results["scaled-rows"].assign(converged=True)
     results["scaled-rows"] = scaled.assign(iterations=100 + 100 * (scaled["variant"] != "scaled"))
     results["theorem-scaled"]["least_slack"] = 0.9

@@ -152,14 +152,16 @@ def _drifts(summary: pd.DataFrame, ratios: pd.DataFrame) -> dict[str, object]:
         f"{percent(relative, 1, '+')} for {NAMES[rival]} on the {kind} matrices"
         for (rival, kind), relative in ratio_gaps.query("significant")["relative"].items()
     ]
+    tests = len(gaps) + len(ratio_gaps)
     return {
-        "pooled_tests": number(len(gaps) + len(ratio_gaps)),
+        "pooled_tests": number(tests),
         "counts_drift": listed(of_counts, "") or None,
         "ratios_drift": listed(of_ratios, "") or None,
         "gk_is_lower": bool(gk["significant"] == 1 and gk["high"] < 0),
         "gap": percent(-gk["relative"], 1),
         "gap_interval": between(percent(-gk["high"], 1), percent(-gk["low"], 1)),
         "gap_p": number(gk["p"], 4),
+        "gap_p_adjusted": number(np.minimum(tests * gk["p"], 1), 3),
         "rgrk_shares_the_gap": bool(abs(wide_rgrk["z"] - wide_gk["z"]) < wide_gk["error"]),
     }
 

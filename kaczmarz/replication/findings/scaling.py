@@ -133,11 +133,12 @@ def of_bound(checks: pd.DataFrame) -> Values:
 
 def of_theorem(checks: pd.DataFrame) -> Values:
     """Return what follows from the checks of Theorem 1 on scaled systems."""
-    scaled, plain = checks.query("decades > 0"), checks.query("decades == 0 and kind == 'sparse'")
+    scaled, plain = checks.query("decades > 0"), checks.query("decades == 0")
     slack = scaled["least_slack"].min()
     verdict = NOT_REPRODUCED if scaled["violations"].any() else HOLDS if slack >= 1 else UNDECIDED
     return Values(
-        sparse_unevenness=number(plain["unevenness"].max(), 1),
+        gaussian_unevenness=number(plain.query("kind != 'sparse'")["unevenness"].max(), 1),
+        sparse_unevenness=number(plain.query("kind == 'sparse'")["unevenness"].max(), 1),
         scaled_theorem_verdict=verdict,
         scaled_theorem_holds=verdict == HOLDS,
         scaled_steps=number(scaled["steps"].sum()) if len(scaled) else None,
@@ -176,11 +177,13 @@ def _powers(decades: float) -> str:
 
 
 def _factor(value: float, top: float, sign: str, digits: int = 1) -> Text:
-    """Spell a factor. If it may be as large as `top`, it gets the sign, and is rounded down."""
-    digits = digits if value < 9.95 else 0
+    """Spell a factor, with two digits if it is large. A bound gets the sign, and rounds down."""
+    if not math.isfinite(value):
+        return None
+    digits = digits if value < 9.95 else min(0, 1 - math.floor(math.log10(value)))
     if top > value:
-        return f"{sign} {number(math.floor(value * 10**digits) / 10**digits, digits)}"
-    return number(value, digits)
+        return f"{sign} {number(math.floor(value * 10**digits) / 10**digits, max(digits, 0))}"
+    return number(value, digits) if digits >= 0 else number(round(value, digits))
 
 
 def _error(error: float) -> Text:

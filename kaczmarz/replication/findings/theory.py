@@ -19,7 +19,6 @@ def named(survey: pd.DataFrame, exact: pd.DataFrame) -> Values:
     verdict = NOT_REPRODUCED if violations else UNDECIDED if could_hide else HOLDS
     slips = survey[["pythagoras", "last row"]].to_numpy().sum()
     papers = survey[survey["problem"].isin(published.figures().index)]
-    gaussian = papers.query("family == 'Gaussian'")
     return Values(
         theorem_verdict=verdict,
         theorem_holds=verdict == HOLDS,
@@ -38,7 +37,6 @@ def named(survey: pd.DataFrame, exact: pd.DataFrame) -> Values:
         slack=span(survey.loc[survey["family"] != "large ties", "slack"]),
         paper_slack=span(papers["slack"]),
         bounds_are_cautious=bool(papers["slack"].min() > 2),
-        slack_has_one_source=bool((gaussian["rayleigh"] < gaussian["dynamic_range"]).all()),
         **_remarks(survey),
     )
 

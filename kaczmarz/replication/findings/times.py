@@ -50,6 +50,7 @@ def named(timing: pd.DataFrame) -> Values:
         level_with_rgrk=rgrk.get("lean") == rgrk.get("compiled") == "level",
         beats_wasteful_rgrk=rgrk.get("literal") == rgrk.get("typed") == "faster",
         size_verdict=ESTIMATE if len(same) else NOT_RUN,
+        printed_with_interval=interval(row(whole, ("rgrk", "printed", "all"))),
         reaching_the_paper=_reaching_the_paper(whole) if len(same) else None,
         table_of_speedups={
             NAMES[rival]: [_line(whole, rival, variant) for variant in [*MAIN, "paper"]]
