@@ -7,7 +7,7 @@ from .solver.equations import METHODS, solve
 from .solver.least_squares import lstsq
 from .solver.result import Result, Status, Stop, Trace
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 __all__ = ["METHODS", "Result", "Status", "Stop", "Trace", "lstsq", "solve"]
 
 
