@@ -149,7 +149,7 @@
     function conclusion() {
       const complete = (label) => found.get(label).length === problem.stored[label].length;
       const same = (label) => complete(label) && agrees(found.get(label), problem.stored[label]);
-      if (!isTheBooks) return "The other two columns are for other instances, with unscaled rows.";
+      if (!isTheBooks) return "The paper's and the book's counts are for other systems, whose rows are not scaled.";
       if (METHODS.every(same)) return "Every run took exactly as many steps as in the book.";
       return code.value === original ? "These are not the book's counts." : "Your code does not repeat all the book's runs.";
     }

@@ -79,7 +79,12 @@ class Path:
         if self.exponent < 0 and self.steps == 0 and len(rows) and abs(changes[0]) < 1e-308:
             raise ValueError("b is so small beside A that the solution underflows double precision")
         if self.x_star is None and self.callback is None and not self.history:
-            np.add.at(self.z, columns, changes)
+            if len(rows) < len(self.z):
+                np.add.at(self.z, columns, changes)
+            else:  # added to z one by one, many tiny changes would leave it short of the test
+                total = np.zeros_like(self.z)
+                np.add.at(total, columns, changes)
+                self.z += total
             self.steps += len(rows)
         else:
             for j, change in zip(columns.tolist(), changes.tolist(), strict=True):
