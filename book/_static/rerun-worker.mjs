@@ -30,8 +30,11 @@ async function start() {
   return pyodide.pyimport("kaczmarz.chapters.browser");
 }
 
-// Pyodide does not reject its promise if its own download fails, and only lets an error escape.
-onunhandledrejection = ({ reason }) => postMessage({ kind: "failed", text: String(reason) });
+// If one of Pyodide's own downloads fails, it may never settle its promise. It lets the error
+// escape, or for its WebAssembly only logs it.
+const fail = (error) => postMessage({ kind: "failed", text: String(error) });
+onunhandledrejection = ({ reason }) => fail(reason);
+console.warn = (cause) => cause instanceof Error && !python && fail(cause);
 
 onmessage = async ({ data: { code, settings } }) => {
   printed = 0;

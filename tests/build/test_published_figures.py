@@ -136,15 +136,22 @@ def rough_ends(values):
 # ---- The article as it is printed.
 
 
-def typeset(folder, results):
-    """Return the article's text, with the columns of its tables kept in place."""
+def typeset(folder, results, height="auto"):
+    """Return the article's text, with the columns of its tables kept in place.
+
+    By default the body is set on one long page, so that no figure floats into a sentence.
+    """
     if not shutil.which("pdftotext"):
         pytest.skip("needs pdftotext")
     (folder / "results").mkdir()
     for name, frame in results.items():
         (folder / "results" / f"{name}.csv").write_text(records.plain_csv(frame), "utf-8")
     target = folder / "article.pdf"
-    assert article.typeset(BOOK, chapters.plan(BOOK, "paper"), Output(folder), "", target) == ""
+    source = (BOOK / "article.typ").read_text("utf-8")
+    page = f'paper: "a4", height: {height},'
+    (folder / "article.typ").write_text(source.replace('paper: "a4",', page), "utf-8")
+    shutil.copy(BOOK / "references.bib", folder)
+    assert article.typeset(folder, chapters.plan(BOOK, "paper"), Output(folder), "", target) == ""
     text = subprocess.check_output(["pdftotext", "-layout", target, "-"], encoding="utf-8")
     return text.replace("−", "-").replace("𝑝", "p").replace("𝑧", "z")
 
@@ -198,7 +205,8 @@ def test_the_reference_supports_every_statement(text):
     assert "draft" not in text
 
 
-def test_the_article_is_short(text):
+def test_the_article_is_short(tmp_path):
+    text = typeset(tmp_path, reference(), height="297mm")
     abstract = prose(text).partition("Abstract.")[2].partition("1 Introduction")[0]
     assert 100 < len(abstract.split()) <= 220
     assert text.partition("Appendix: every problem")[0].count("\f") <= 6

@@ -39,7 +39,8 @@ def test_an_example_is_copied_without_prompts_and_output(visit):
     assert any("\n... " in shown for shown, _ in boxes)
     for shown, copied in boxes:
         code = "".join(example.source for example in doctest.DocTestParser().get_examples(shown))
-        assert copied.strip() == (code or shown).strip()
+        # A prompt needs an empty line after a block, which doctest leaves out.
+        assert copied.replace("\n\n", "\n").strip() == (code or shown).strip()
 
 
 def test_other_code_is_copied_whole(visit):

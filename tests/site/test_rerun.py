@@ -119,7 +119,9 @@ def test_without_the_runtime_it_says_so(site, browser, served):
         assert page.is_disabled("#rerun-form .rerun-run")
 
 
-@pytest.mark.parametrize("lost", ["rerun-worker.mjs", "pyodide.asm.wasm", "numpy.whl"])
+@pytest.mark.parametrize(
+    "lost", ["rerun-worker.mjs", "pyodide.asm.wasm", "pyodide-lock.json", "numpy.whl"]
+)
 def test_a_download_that_fails_ends_the_run(runtime, browser, served, lost):
     with browser.new_page() as page:
         page.route(f"**/{lost}", lambda route: route.fulfill(status=404))

@@ -149,7 +149,7 @@ def test_the_lowest_eigenvalue_is_bounded_from_below(make_system, store, gap):
 def test_thousands_of_tiny_steps_reach_the_level_of_rounding(seed):
     rng = np.random.default_rng(seed)
     A, x = rng.standard_normal((10, 2)), rng.standard_normal(2)
-    A[:2] = [[1e11, 1e11], [1e11, 1.06e11]]
-    result = lstsq(A, A @ x, damp=1e-6, maxiter=100_000, engine="compiled")
+    A[:2] = [[1e11, 3.7e11], [1e11 / 3, 3.7 * 1.04e11 / 3]]
+    result = lstsq(A, A @ x, damp=1e-6, maxiter=400_000, engine="compiled")
     assert result.converged
     assert result.x == pytest.approx(x, rel=1e-9)
