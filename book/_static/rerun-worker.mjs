@@ -19,8 +19,10 @@ async function download(name) {
 
 async function start() {
   const { loadPyodide } = await import(new URL("pyodide.mjs", RUNTIME));
+  const lockFileContents = new TextDecoder().decode(await download("pyodide-lock.json"));
+  const places = { indexURL: RUNTIME.href, packageBaseUrl: RUNTIME.href };
   const [pyodide, numpy, kaczmarz] = await Promise.all([
-    loadPyodide({ indexURL: RUNTIME.href, stdout: print, stderr: print }),
+    loadPyodide({ ...places, lockFileContents, stdout: print, stderr: print }),
     download("numpy.whl"),
     download("kaczmarz.zip"),
   ]);

@@ -194,6 +194,6 @@ def _parameter_tables(chapters: dict[str, Chapter]) -> str:
             if key != "profile"
         ]
         if rows:
-            lines += [f"## {name}", "", "| parameter | default | meaning |", "|---|---|---|"]
-            lines += [*rows, ""]
+            lines += [f"## The notebook `{name}`", "", "| parameter | default | meaning |"]
+            lines += ["|---|---|---|", *rows, ""]
     return "\n".join(lines)

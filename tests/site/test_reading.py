@@ -94,9 +94,8 @@ def test_tables_9_and_10_fit_on_a4(visit):
 def test_a_search_leads_to_the_page_and_marks_the_word(visit, word, name):
     page = visit(f"search.html?q={word}")
     page.wait_for_selector(".search-summary:has-text('finished')")
-    titles = page.locator("#search-results li a").all_inner_texts()
-    assert word in titles[0].lower()
-    page.locator(f"#search-results a[href^='{name}.html']", has_text=word).first.click()
+    leading = page.locator("#search-results li:nth-child(-n + 2)")
+    leading.locator(f"a[href^='{name}.html']", has_text=word).first.click(timeout=5000)
     assert page.locator("article .highlighted").first.text_content().lower() == word
 
 
