@@ -41,8 +41,8 @@ book: $(READY) ## Run the notebooks and build build/html (PROFILE=quick for a sh
 verify: $(READY) ## Compare the build with the reference results
 	$(BIN)/kaczmarz verify
 
-test: $(READY) ## Run the tests
-	$(BIN)/pytest $(ARGS)
+test: $(READY) ## Run the tests, two files at a time
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(READY) ## Check style, types, the citation file and the workflow
 	$(BIN)/ruff check .
