@@ -162,6 +162,8 @@ def test_a_first_row_like_the_next_raises_no_doubt(saved, rows):
         "k,u,v\np,1,2\nq,3,4\nTotal,4,6\n",
         "k,u,v\nTotal,4,6\np,1,2\nq,3,4\n",
         "k,u,v\np,1,2\nSubtotal,1,2\nq,3,4\n",
+        "k,u,v\np,1,2\nEast Total,1,2\nq,3,4\n",
+        "k,u,v\np,1,2\nq,3,4\nTotal (all sites),4,6\n",
         "k,u,v,Total\np,1,2,3\nq,3,4,7\n",
         "u,v,Total\n1,2,3\n3,4,7\n",
         pytest.param("k,u,v\n" + "eq,1.5,2\n" * 3000 + "Total,4500,6000\n", id="long"),
@@ -169,8 +171,12 @@ def test_a_first_row_like_the_next_raises_no_doubt(saved, rows):
 )
 @pytest.mark.parametrize("header", [None, True])
 def test_totals_are_refused(saved, content, header):
-    with pytest.raises(ValueError, match="otal' could sum up the others"):
+    with pytest.raises(ValueError, match=r"otal.*' could sum up the others"):
         read_matrix(saved(content), header=header)
+
+
+def test_a_name_may_begin_with_total(saved):
+    assert listed(read_matrix(saved("k,total cost,v\nTotal fat,1,2\nq,3,5\n"))) == [[1, 2], [3, 5]]
 
 
 def test_a_vector_may_be_called_total(saved):

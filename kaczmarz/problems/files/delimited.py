@@ -23,7 +23,10 @@ from .text import is_number, quote, to_number
 _COMMENT = re.compile(r'\s*(%|//|"?sep=|#(?!N/[AD]|NV|[A-Z/0]+[!?]|#{2,}[,;\t]))')
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+(?:[eE][+-]?\d+)?[ij])")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_TOTAL = re.compile(r"\W*(?:(?:grand |sub\W?)?totals?|sum|(all|mean|average))\W*", re.I)
+#: Excel calls a subtotal "East Total". "Total fat" is an ordinary name.
+_TOTAL = re.compile(
+    r"\W*+(?:(?:.+ |sub\W?)?totals?(?: ?\(.*\))?|sum|(all|mean|average))\W*", re.IGNORECASE
+)
 #: The space stands for any run of white space.
 _DELIMITERS = ";\t|, "
 
