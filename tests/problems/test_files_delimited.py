@@ -114,7 +114,7 @@ def test_saved_another_way(tmp_path, content):
             "a;b;c\n69,5;St. Elm;1\n70,5;Oak;2\n",
             "line 2, column 2: 'St. Elm' is not a finite number; delete this column of text",
         ),
-        ('a,b\n1.5,"Elm, West"\n', "line 2, column 2: 'Elm, West' .*put it first if it labels"),
+        ('a,b\n1.5,"Elm, West"\n', "the column 'b' .*put it first if it labels"),
         ("1.234.567;1\n2.345.678;2\n", "no thousands separators"),
         ("a;b;c\n1,5;n.a.;3\n", "column 2: 'n.a.' is not a finite number"),
         ("NA,NA\n1,2\n", "line 1, 'NA,NA', .*lacks its numbers"),

@@ -27,8 +27,12 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _TOTAL = re.compile(
     r"\W*+(?:(?:.+ |sub\W?)?totals?(?: ?\(.*\))?|sum|(all|mean|average))\W*", re.IGNORECASE
 )
+_REMARKS = re.compile(r"(remark|note|comment)s?", re.IGNORECASE)
+#: A label such as "St. Elm" or "eq7", and not a quantity such as "12 miles" or "USD 5".
+_LABEL = re.compile(r"\D+|[^\W\d]\w*")
 #: The space stands for any run of white space.
 _DELIMITERS = ";\t|, "
+_MOVE = "delete this column of text, or put it first if it labels the rows"
 
 #: The numbers of a table, and the label and the line of each row.
 _Body = tuple[np.ndarray, list[str], Sequence[int]]
@@ -124,7 +128,7 @@ def _read_plain(stream: IO[bytes], form: Form) -> _Body:
 
 def _read_cells(rows: Iterable[Row], form: Form) -> _Body:
     """Convert the cells one by one, and name the first that is at fault."""
-    values, labels, lines = [], [], []
+    values, labels, lines, words = [], [], [], []
     marks: dict[str, Row] = {}  # a row with a point, one with a comma, and one like 1,234
     for row in (row for row in rows if row.line >= form.body[0].line):
         margins = row.cells[: form.left] + row.cells[form.right :]
@@ -137,7 +141,10 @@ def _read_cells(rows: Iterable[Row], form: Form) -> _Body:
             if "," in cell or "." in cell:
                 marks["." if "." in cell else "?" if _THOUSANDS.fullmatch(cell) else ","] = row
         labels += row.cells[form.left : form.columns.start][:1]
+        words += row.cells[form.columns.stop : form.right]
         lines.append(row.line)
+    if words:
+        labels = _labels_beside(words, labels, form)
     if comma := marks.get("?") or marks.get(","):
         is_decimal = "," in marks or form.delimiter == ";"
         if "." in marks or not is_decimal or (form.width, form.right) == (2, 1):
@@ -147,6 +154,22 @@ def _read_cells(rows: Iterable[Row], form: Form) -> _Body:
     return np.reshape(values, (len(lines), -1)), labels, lines
 
 
+def _labels_beside(words: list[str], labels: list[str], form: Form) -> list[str]:
+    """Return the row labels, if the `words` of the last column are those or are remarks.
+
+    Any other text could be categories, quantities or missing values, which must not be dropped.
+    """
+    name = form.text_column or ""
+    form.request.notes.append(f"skipped the column {quote(name)}, which holds text")
+    if _REMARKS.fullmatch(name) and not any(map(is_number, words)):
+        _check_totals(labels or words, [])
+        return labels
+    distinct = {word for word in words if is_name(word) and _LABEL.fullmatch(word)}
+    if not form.labelled and len(distinct) == len(words) > 2:
+        return words
+    raise ValueError(f"the column {quote(name)} could hold data in words; {_MOVE}")
+
+
 def _fault(row: Row, j: int, form: Form) -> str:
     """Say what is wrong with a cell, and name an option only if it drops no numbers."""
     cell, spell = row.cells[j], form.request.spell
@@ -154,7 +177,7 @@ def _fault(row: Row, j: int, form: Form) -> str:
     if row == form.body[0] and form.is_doubtful:
         return f"{cause}; if this line is a header, use {spell('header', True)}"
     if all(is_name("".join(other.cells[j : j + 1])) for other in form.body):
-        return f"{cause}; delete this column of text, or put it first if it labels the rows"
+        return f"{cause}; {_MOVE}"
     if re.fullmatch(r"[+-]?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?", cell):
         return f"{cause}; use one decimal mark and no thousands separators"
     return cause

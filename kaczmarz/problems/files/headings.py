@@ -83,6 +83,10 @@ class Form:
             raise ValueError("no column of numbers is left beside the labels")
         self.labelled = self.columns.start > self.left
         self.names = self._inner(self.header)[-len(self.columns) :] if self.header else []
+        #: The name of a last column that holds words and no numbers, if there is one.
+        self.text_column = self.names.pop() if self._ends_in_text() else None
+        if self.text_column is not None:
+            self.columns = self.columns[:-1]
         if skipped := head[: head.index(self.body[0])]:
             lines = f"lines {skipped[0].line} to" if len(skipped) > 1 else "line"
             request.notes.append(f"skipped {lines} {skipped[-1].line}: {quote(skipped[-1].text)}")
@@ -99,6 +103,10 @@ class Form:
             return True
         has_others = self.right - self.left > 1
         return has_others and any(map(is_name, column)) and not any(map(is_number, column))
+
+    def _ends_in_text(self) -> bool:
+        column = [cell for row in self.body for cell in row.cells[self.right - 1 : self.right]]
+        return len(self.names) > 1 and any(map(is_name, column)) and not any(map(is_number, column))
 
     def _worded_header(self) -> Row | None:
         """Return the line of names. Refuse any line that could be a row without its numbers."""
