@@ -22,7 +22,7 @@ from jupyter_core.utils import ensure_event_loop, run_sync
 from .. import atomic
 from ..locations import BOOK, PACKAGE
 from ..study.storage import records
-from ..study.storage.provenance import commit, provenance
+from ..study.storage.provenance import checksum, commit, provenance
 from . import stamps
 from .chapters import Chapter, code
 from .output import Output, tree
@@ -66,7 +66,7 @@ def is_current(chapter: Chapter, stamp: str, out: Output) -> bool:
     try:
         receipt = read_receipt(chapter, out)
         return receipt["stamp"] == stamp and all(
-            stamps.checksum(out.root / name) == digest for name, digest in receipt["files"].items()
+            checksum(out.root / name) == digest for name, digest in receipt["files"].items()
         )
     except (OSError, ValueError, KeyError):
         return False
@@ -103,7 +103,7 @@ def run(
             "overrides": chapter.overrides,
             "revision": commit(40),  # pip warns of a shorter hash
         }
-        receipt["files"] = {name: stamps.checksum(work / name) for name in written}
+        receipt["files"] = {name: checksum(work / name) for name in written}
         atomic.write_text(work / receipt_name(chapter), json.dumps(receipt, indent=1))
         out.publish(chapter.name, work, [*written, receipt_name(chapter)])  # the receipt goes last
     return seconds

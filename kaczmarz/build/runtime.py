@@ -3,7 +3,6 @@
 The first two are fetched once, with npm and pip, and kept in the user's cache.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -14,8 +13,8 @@ from pathlib import Path
 
 from .. import atomic
 from ..locations import PACKAGE
-from ..problems import collection
-from .stamps import checksum
+from ..problems import collection, download
+from ..study.storage.provenance import checksum
 
 #: Each file, with its SHA-256 and the command that puts it into the working folder.
 PYODIDE = (
@@ -48,7 +47,7 @@ def fetch(name: str, sha256: str, command: list[str]) -> Path:
     path = collection.cache_folder().with_name("browser") / name
     if checksum(path) == sha256:
         return path
-    if os.environ.get("KACZMARZ_OFFLINE", "") not in ("", "0"):
+    if download.is_offline():
         raise Unavailable(f"{name} is not in the cache, and KACZMARZ_OFFLINE is set")
     if not (program := shutil.which(command[0])):
         raise Unavailable(f"{name} cannot be had: {command[0]} is not installed")

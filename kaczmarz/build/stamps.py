@@ -9,16 +9,12 @@ from typing import Any
 
 from ..chapters import your_matrix
 from ..locations import PACKAGE, REFERENCE
-from ..problems import collection, measured
+from ..problems import measured
 from ..study.comparison import loading
 from ..study.measuring import cases, published
+from ..study.storage.provenance import checksum
 from .chapters import Chapter, code
 from .output import Output
-
-
-def checksum(path: Path) -> str:
-    """Return a file's SHA-256, or "" if there is no such file."""
-    return collection.sha256(path) if path.is_file() else ""
 
 
 def matrices(chapter: Chapter) -> dict[str, str]:

@@ -46,6 +46,11 @@ class DownloadError(Exception):
         self.may_pass, self.answered = may_pass, answered
 
 
+def is_offline() -> bool:
+    """Say whether the user has switched all downloads off."""
+    return os.environ.get("KACZMARZ_OFFLINE", "") not in ("", "0")
+
+
 def findings() -> dict[str, str]:
     """Return the environment that keeps a child process from repeating what failed in this one."""
     return {_INHERITED: json.dumps(_failed)}
@@ -54,7 +59,7 @@ def findings() -> dict[str, str]:
 @contextmanager
 def fetched(url: str, limits: Limits) -> Iterator[Path]:
     """Yield a copy of `url`, in a temporary folder that lasts as long as the block."""
-    if os.environ.get("KACZMARZ_OFFLINE", "") not in ("", "0"):
+    if is_offline():
         raise DownloadError("downloads are switched off")
     host = _host(url)
     inherited = json.loads(os.environ.get(_INHERITED, "{}"))

@@ -27,6 +27,7 @@ def normalized(problem: Problem) -> Problem:
 
 
 def _multiplied(problem: Problem, factors: Vector) -> Problem:
+    """Scale the rows. `linalg.scaled_rows` would change the last bits of sparse rows' norms."""
     A, b, x_star = problem
     if is_sparse(A):
         from scipy.sparse import diags_array

@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-#: The most entries of a Gaussian matrix, as of a matrix in a file. They take 2 GB.
-MOST_ENTRIES = 250_000_000
+from ..problems.files.limits import MAX_ENTRIES
 
 
 def as_list(value: Any, kind: type = str) -> list[Any]:
@@ -25,8 +24,8 @@ def as_value(text: str, kind: type) -> Any:
     """Read text as a string or a number. No parameter is negative."""
     if kind is str:
         shape = re.fullmatch(r"(\d+)x(\d+)", text)
-        if shape and int(shape[1]) * int(shape[2]) > MOST_ENTRIES:
-            raise ValueError(f"must have at most {MOST_ENTRIES:,} entries, and {text} has more")
+        if shape and int(shape[1]) * int(shape[2]) > MAX_ENTRIES:
+            raise ValueError(f"must have at most {MAX_ENTRIES:,} entries, and {text} has more")
         return text
     try:
         number = int(text) if text.isdecimal() else float(text)

@@ -10,15 +10,6 @@ TWO = [[3.5, 13], [5, 1.5]]
 THREE = [[3.5, 13], [4, 7], [5, 1.5]]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "A.csv").write_text(content, "utf-8")
-        return tmp_path / "A.csv"
-
-    return save
-
-
 @pytest.mark.parametrize("label", ["% fat", "%", "# of eggs", "#2", " %fat"])
 @pytest.mark.parametrize("delimiter", [",", "\t"])
 @pytest.mark.parametrize("place", [0, 1, 2])

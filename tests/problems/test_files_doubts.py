@@ -24,15 +24,6 @@ def text(rows, delimiter=","):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="A.csv"):
-        (tmp_path / name).write_text(content, "utf-8")
-        return tmp_path / name
-
-    return save
-
-
 def listed(array):
     return (array.toarray() if sparse.issparse(array) else array).tolist()
 

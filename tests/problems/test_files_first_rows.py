@@ -11,15 +11,6 @@ VALUES = [[4.5, 1], [7.25, 2]]
 LOST = "could be a row that lacks its numbers"
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        (tmp_path / "A.csv").write_text(content, "utf-8")
-        return tmp_path / "A.csv"
-
-    return save
-
-
 @pytest.mark.parametrize("cell", ["", "<0.1", "n.d.", "2.6 mg", "pending", "-", "4.5,see note"])
 @pytest.mark.parametrize("delimiter", [",", "\t", " "])
 @pytest.mark.parametrize("header", [None, True])

@@ -12,15 +12,6 @@ LABELS_LAST = "u,v,site\n1.5,2,farm\n4,-5.5,mill\n0.5,8,port\n"
 LONG = "".join(f"{k}.5,2.5,site{k}\n" for k in range(3000))
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def saved(content, name="A.csv"):
-        (tmp_path / name).write_text(content, "utf-8")
-        return tmp_path / name
-
-    return saved
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -1,11 +1,11 @@
 """The folder of a saved experiment. Only files that an experiment wrote are replaced or deleted."""
 
-import hashlib
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from ... import atomic
+from ..storage.provenance import checksum
 
 #: The checksums of the files that were written. A file that was edited since is no longer ours.
 LEDGER = ".kaczmarz-experiment"
@@ -23,7 +23,7 @@ def claim(folder: Path) -> list[Path]:
     ledger = folder / LEDGER
     ours = ledger.read_text("ascii", "replace").split() if ledger.exists() else []
     found = sorted(path for path in folder.iterdir() if _NAMES.fullmatch(path.name))
-    if foreign := [path.name for path in found if _checksum(path) not in ours]:
+    if foreign := [path.name for path in found if checksum(path) not in ours]:
         raise FileExistsError(
             f"{folder} holds {', '.join(foreign)}. An experiment saves under such names, but has "
             "no record of writing these files as they now are: move them, or choose another folder"
@@ -45,8 +45,4 @@ def publish(files: list[Path], folder: Path) -> list[Path]:
 
 
 def _record(files: Iterable[Path], folder: Path) -> None:
-    atomic.write_text(folder / LEDGER, "".join(f"{_checksum(file)}\n" for file in files))
-
-
-def _checksum(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else ""
+    atomic.write_text(folder / LEDGER, "".join(f"{checksum(file)}\n" for file in files))

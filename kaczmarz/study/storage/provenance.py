@@ -13,11 +13,17 @@ from threadpoolctl import threadpool_info
 
 from ... import __version__
 from ...locations import PACKAGE
+from ...problems import collection
 
 #: The environment that holds a child process's BLAS to one thread.
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256, or "" if there is no such file."""
+    return collection.sha256(path) if path.is_file() else ""
 
 
 @cache
